@@ -1,0 +1,32 @@
+// The compiler's back door: SPIR-V for one entry point of one pipeline. The entry point is always named "main".
+//
+// An external texture is one sampled 2D image, since its colours are converted when it is imported.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "base/status.h"
+#include "wgsl/module.h"
+
+namespace ngpu::wgsl {
+
+struct SpirvOptions {
+  // The Vulkan binding number of each of EntryPoint::resources, in order. The descriptor set is the group.
+  std::vector<uint32_t> bindings;
+  // Immediates start at push constant offset 0. A shader that writes frag_depth clamps it to two f32 at this offset.
+  uint32_t depthRangeOffset = 0;
+  bool writesPointSize = false;
+  bool multisampled = false;
+  // robustness2: the driver keeps buffer, and image, accesses within the binding, so the shader need not.
+  bool robustBuffers = false;
+  bool robustImages = false;
+  // Written into the module, so that the driver's cache keeps modules with different salts apart.
+  uint64_t salt = 0;
+};
+
+// Fails only with an internal error, for a shader past the limits of the back end.
+Result<std::vector<uint32_t>> compileToSpirv(const Specialization& specialization, const SpirvOptions& options);
+
+}  // namespace ngpu::wgsl

@@ -1,0 +1,22 @@
+find_package(GTest REQUIRED)
+find_library(LIBUV uv REQUIRED)
+
+# One executable for each layer, from the folder of the same name. Test code is not optimised: it builds twice as fast.
+function(add_suite layer)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  if(sources)
+    add_executable(${layer}_tests ${sources})
+    target_include_directories(${layer}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    target_compile_options(${layer}_tests PRIVATE -O0)
+    target_link_libraries(${layer}_tests PRIVATE ngpu_${layer} GTest::gtest_main ${ARGN})
+    add_test(NAME ${layer} COMMAND ${layer}_tests)
+  endif()
+endfunction()
+
+add_suite(base)
+add_suite(wgsl SPIRV-Tools-shared)
+add_suite(model)
+add_suite(loop ${LIBUV})
+add_suite(vulkan ngpu_wgsl)
+add_suite(policy)
+add_suite(gpu ${LIBUV})
