@@ -1,0 +1,40 @@
+// The one table of known driver faults.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/adapter_properties.h"
+
+namespace ngpu::policy {
+
+// Compares part by part, most significant first.
+using DriverVersion = std::array<uint32_t, 4>;
+
+// The version as its vendor writes it.
+DriverVersion driverVersionOf(const AdapterProperties& adapter);
+// One to four numbers joined by dots.
+std::optional<DriverVersion> parseDriverVersion(std::string_view text);
+
+enum class Response : uint8_t { Workaround, Warn, Block };
+
+struct DriverFault {
+  std::string_view id;
+  std::string_view symptom;  // A sentence that names no vendor or driver, so that it is safe under masking.
+  std::string_view remedy;   // Likewise: what is done about it, or what the user can do.
+  Response response = Response::Warn;
+  uint64_t loopIterationLimit = 0;     // 0: none.
+  uint64_t maxStorageBindingSize = 0;  // 0: the driver's own.
+  uint64_t maxBufferSize = 0;          // 0: the driver's own.
+};
+
+std::vector<const DriverFault*> faultsOf(const AdapterProperties& adapter);
+
+// The warning for a shader with a loop of `iterations`, on an adapter whose loopIterationLimit is less.
+std::string longLoopWarning(uint64_t iterations, uint64_t limit);
+
+}  // namespace ngpu::policy
