@@ -12,7 +12,8 @@
 namespace ngpu::wgsl {
 
 enum class Stage : uint8_t { Vertex, Fragment, Compute };
-enum class ScalarKind : uint8_t { Bool, I32, U32, F32, F16 };
+// The abstract kinds exist only inside the checker.
+enum class ScalarKind : uint8_t { Bool, I32, U32, F32, F16, AbstractInt, AbstractFloat };
 enum class Access : uint8_t { Read, Write, ReadWrite };
 enum class TextureDimension : uint8_t { D1, D2, D2Array, Cube, CubeArray, D3 };
 enum class InterpolationType : uint8_t { Perspective, Linear, Flat };

@@ -1,0 +1,24 @@
+// Limits on the size and nesting of a module. Past one of them comes a compilation error.
+//
+// They bound every recursion of the compiler. What has no limit of its own is walked with loops: the terms of
+// a + b + c, the clauses of an `if`, and chains of calls or declarations.
+#pragma once
+
+#include <cstdint>
+
+namespace ngpu::wgsl {
+
+constexpr uint32_t kMaxSourceBytes = 64 << 20;
+// Of the source text. Loads and indirections make a checked expression at most three times as deep.
+constexpr uint32_t kMaxExpressionDepth = 256;
+constexpr uint32_t kMaxBlockDepth = 255;
+constexpr uint32_t kMaxTypeDepth = 255;
+constexpr uint32_t kMaxParameters = 255;
+constexpr uint32_t kMaxStructMembers = 16383;
+constexpr uint32_t kMaxCaseSelectors = 16383;
+constexpr uint32_t kMaxConstructorArguments = 32767;
+constexpr uint64_t kMaxTypeSize = 0xFFFFFFFF;
+// Of one variable in the function or private address space, and of one value that an expression gives.
+constexpr uint64_t kMaxValueSize = 4 << 20;
+
+}  // namespace ngpu::wgsl
