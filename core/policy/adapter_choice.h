@@ -19,7 +19,7 @@ struct AdapterRequest {
   FeatureLevel featureLevel = FeatureLevel::Core;
 };
 
-// One adapter as the program will see it: features, limits, subgroupMinSize and subgroupMaxSize, and these.
+// One adapter as the program will see it.
 struct Offer : Capabilities {
   size_t index = 0;   // Into the list that was chosen from.
   Identity identity;  // In full; see mask().

@@ -20,7 +20,11 @@ DriverVersion driverVersionOf(const AdapterProperties& adapter);
 // One to four numbers joined by dots.
 std::optional<DriverVersion> parseDriverVersion(std::string_view text);
 
-enum class Response : uint8_t { Workaround, Warn, Block };
+enum class Response : uint8_t {
+  Workaround,
+  Warn,  // Shown by `navigator-gpu info`, and printed when a program visibly runs into it.
+  Block,
+};
 
 struct DriverFault {
   std::string_view id;
@@ -29,7 +33,6 @@ struct DriverFault {
   Response response = Response::Warn;
   uint64_t loopIterationLimit = 0;     // 0: none.
   uint64_t maxStorageBindingSize = 0;  // 0: the driver's own.
-  uint64_t maxBufferSize = 0;          // 0: the driver's own.
 };
 
 std::vector<const DriverFault*> faultsOf(const AdapterProperties& adapter);

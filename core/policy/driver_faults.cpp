@@ -1,0 +1,101 @@
+#include "policy/driver_faults.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "policy/identity.h"
+
+namespace ngpu::policy {
+namespace {
+
+// Values of VkDriverId.
+constexpr uint32_t kRadv = 3;
+constexpr uint32_t kNvidia = 4;
+constexpr uint32_t kIntelMesa = 6;
+constexpr uint32_t kLavapipe = 13;
+
+constexpr DriverVersion kNotFixed = {UINT32_MAX};
+
+struct Row {
+  uint32_t driverId;
+  std::string_view architecture;  // Empty: any.
+  DriverVersion fixedIn = kNotFixed;
+  DriverFault fault;
+};
+
+constexpr Row kFaults[] = {
+    // Seen in Mesa 22.3 and gone in 25.0. The releases between them are taken to have it.
+    {.driverId = kLavapipe,
+     .fixedIn = {25},
+     .fault = {.id = "loops-end-early",
+               .symptom = "The driver silently ends a shader's loop after 65,535 iterations.",
+               .remedy = "A shader that visibly needs more draws a warning. Split the work, or update the driver.",
+               .response = Response::Warn,
+               .loopIterationLimit = 65535}},
+    // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.
+    {.driverId = kNvidia,
+     .fault = {.id = "array-length-overflows",
+               .symptom = "arrayLength() can give 0 for a binding of 2 GiB or more.",
+               .remedy = "maxStorageBufferBindingSize stops at 2 GiB - 4.",
+               .response = Response::Workaround,
+               .maxStorageBindingSize = (uint64_t{1} << 31) - 4}},
+    {.driverId = kRadv,
+     .fixedIn = {25, 3},
+     .fault = {.id = "float-sign-miscompiled",
+               .symptom = "The driver can miscompile negation and abs() of floats.",
+               .remedy = "Update the driver.",
+               .response = Response::Warn}},
+    {.driverId = kIntelMesa,
+     .architecture = "gen-7",
+     .fault = {.id = "incomplete-vulkan",
+               .symptom = "The driver's Vulkan support for this hardware is incomplete.",
+               .remedy = "The adapter is never offered.",
+               .response = Response::Block}},
+};
+
+}  // namespace
+
+std::optional<DriverVersion> parseDriverVersion(std::string_view text) {
+  DriverVersion version = {};
+  const char* next = text.data();
+  const char* const end = next + text.size();
+  for (uint32_t& part : version) {
+    const auto [after, error] = std::from_chars(next, end, part);
+    if (error != std::errc()) break;
+    if (after == end) return version;
+    if (*after != '.') break;
+    next = after + 1;
+  }
+  return std::nullopt;
+}
+
+DriverVersion driverVersionOf(const AdapterProperties& adapter) {
+  // Lavapipe's packed version is always 0.0.1, so for Mesa the text is the better source.
+  constexpr std::string_view kMesa = "Mesa ";
+  if (adapter.driverInfo.starts_with(kMesa)) {
+    const std::string_view rest = std::string_view(adapter.driverInfo).substr(kMesa.size());
+    if (const auto version = parseDriverVersion(rest.substr(0, rest.find_first_not_of("0123456789.")))) return *version;
+  }
+  const uint32_t packed = adapter.driverVersion;
+  if (adapter.driverId == kNvidia) return {packed >> 22, (packed >> 14) & 0xFF, (packed >> 6) & 0xFF, packed & 0x3F};
+  return {packed >> 22, (packed >> 12) & 0x3FF, packed & 0xFFF, 0};
+}
+
+std::vector<const DriverFault*> faultsOf(const AdapterProperties& adapter) {
+  std::vector<const DriverFault*> faults;
+  for (const Row& row : kFaults) {
+    if (row.driverId != adapter.driverId || driverVersionOf(adapter) >= row.fixedIn) continue;
+    if (row.architecture.empty() || row.architecture == identify(adapter).architecture) faults.push_back(&row.fault);
+  }
+  return faults;
+}
+
+std::string longLoopWarning(uint64_t iterations, uint64_t limit) {
+  return fmt::format(
+      "A loop in this shader needs {} iterations, but this driver silently ends a loop after {}, so results will be "
+      "wrong. Split the work over more invocations or dispatches, or update the driver.",
+      iterations, limit);
+}
+
+}  // namespace ngpu::policy

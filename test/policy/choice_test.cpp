@@ -1,0 +1,156 @@
+#include <gtest/gtest.h>
+
+#include "policy/adapter_choice.h"
+#include "policy/hardware.h"
+
+namespace ngpu::policy {
+namespace {
+
+using namespace hardware;
+using Machine = std::vector<AdapterProperties>;
+
+std::string vendorsFor(const Machine& machine, const Options& options = {}, const AdapterRequest& request = {}) {
+  const Choice choice = chooseAdapters(machine, options, request);
+  EXPECT_EQ(choice.offers.empty(), !choice.warning.empty());
+  std::string vendors;
+  for (const Offer& offer : choice.offers) {
+    EXPECT_EQ(offer.identity, identify(machine[offer.index]));
+    vendors += (vendors.empty() ? "" : " ") + offer.identity.vendor;
+  }
+  return vendors;
+}
+
+TEST(AdapterChoice, PowerPreferenceOrdersGpusAndSoftwareComesLast) {
+  const Machine laptop = {swiftShader(), lavapipe(), irisXe(), rtx4090(), rx6800()};
+  EXPECT_EQ(vendorsFor(laptop), "nvidia amd intel mesa google");
+  EXPECT_EQ(vendorsFor(laptop, {}, {PowerPreference::HighPerformance}), "nvidia amd intel mesa google");
+  EXPECT_EQ(vendorsFor(laptop, {}, {PowerPreference::LowPower}), "intel nvidia amd mesa google");
+  EXPECT_EQ(vendorsFor(laptop, {}, {.forceFallbackAdapter = true}), "mesa google");
+  EXPECT_EQ(vendorsFor({lavapipe(), rtx4090()}, {}, {PowerPreference::LowPower}), "nvidia mesa");
+}
+
+TEST(AdapterChoice, CompatibilityHardwareNeedsACompatibilityRequest) {
+  const Machine pi = {lavapipe(), raspberryPi5()};
+  EXPECT_EQ(vendorsFor(pi), "mesa");
+  EXPECT_EQ(vendorsFor(pi, {}, {.featureLevel = FeatureLevel::Compatibility}), "broadcom mesa");
+}
+
+TEST(AdapterChoice, FiltersByNameAndBlocklist) {
+  const Machine machine = {rtx4090(), rx6800(), irisXe(), haswell(), lavapipe()};
+  const std::pair<Options, std::string> cases[] = {
+      {{}, "nvidia amd intel mesa"},
+      {{.adapter = "geFORCE"}, "nvidia"},
+      {{.adapter = "radeon-rx-6800"}, "amd"},
+      {{.adapter = "?"}, ""},
+      {{.adapter = "4600"}, ""},
+      {{.blocklist = {{.vendor = "NVIDIA"}, {.name = "LLVMpipe"}}}, "amd intel"},
+      {{.blocklist = {{.vendor = "amd", .architecture = "rdna-2"}}}, "nvidia intel mesa"},
+      {{.blocklist = {{.vendor = "amd", .architecture = "rdna-3"}}}, "nvidia amd intel mesa"},
+      {{.blocklist = {{.driverBelow = "23.2.1"}}}, "nvidia amd intel"},
+      {{.blocklist = {{.driverBelow = "23.10"}}}, "nvidia amd"},
+      {{.blocklist = {{.vendor = "nvidia", .driverBelow = "550.54.14"}}}, "nvidia amd intel mesa"},
+      {{.blocklist = {{.vendor = "nvidia", .driverBelow = "550.54.15"}}}, "amd intel mesa"},
+  };
+  for (const auto& [options, expected] : cases) EXPECT_EQ(vendorsFor(machine, options), expected);
+}
+
+TEST(AdapterChoice, TheWarningSaysWhyAndWhatToInstall) {
+  AdapterProperties old = rx6800();
+  old.unusableBecause = "it has Vulkan 1.2, and 1.3 is needed";
+  const std::pair<Choice, std::vector<std::string>> cases[] = {
+      {chooseAdapters({}, {.enabled = false}, {}), {"NAVIGATOR_GPU_ENABLED"}},
+      {chooseAdapters({}, {}, {}, Loader::Missing), {"libvulkan.so.1", "install libvulkan1"}},
+      {chooseAdapters({}, {}, {}), {"no driver", "install mesa-vulkan-drivers"}},
+      {chooseAdapters(Machine{old}, {}, {}), {"RX 6800", "Vulkan 1.2", "install mesa-vulkan-drivers"}},
+      {chooseAdapters(Machine{haswell()}, {}, {}), {"built-in blocklist"}},
+      {chooseAdapters(Machine{old, irisXe()}, {.adapter = "x1"}, {}), {"RX 6800", "Xe Graphics", "adapter option"}},
+      {chooseAdapters(Machine{irisXe()}, {}, {.forceFallbackAdapter = true}), {"forceFallbackAdapter", "software"}},
+      {chooseAdapters(Machine{raspberryPi5()}, {}, {}), {"featureLevel: 'compatibility'"}},
+  };
+  for (const auto& [choice, parts] : cases) {
+    EXPECT_TRUE(choice.offers.empty());
+    for (const std::string& part : parts) EXPECT_PRED2(containsIgnoringCase, choice.warning, part);
+  }
+  const Choice masked = chooseAdapters(Machine{old}, {.identifiers = Identifiers::Masked}, {});
+  EXPECT_TRUE(containsIgnoringCase(masked.warning, "Vulkan 1.2"));
+  EXPECT_FALSE(containsIgnoringCase(masked.warning, "6800"));
+}
+
+TEST(DriverFaults, OldLavapipeHasALoopLimit) {
+  const Machine machine = {lavapipe(), lavapipe("Mesa 25.0.7-2~bpo12+1 (LLVM 15.0.6)"), swiftShader()};
+  const std::vector<Offer> offers = chooseAdapters(machine, {}, {}).offers;
+  EXPECT_EQ(offers[0].loopIterationLimit, 65535u);
+  EXPECT_EQ(offers[0].faults.at(0)->id, "loops-end-early");
+  for (const size_t i : {1, 2}) {
+    EXPECT_EQ(offers[i].loopIterationLimit, 0u);
+    EXPECT_TRUE(offers[i].faults.empty());
+  }
+}
+
+TEST(DriverFaults, VersionsAreReadAsTheirVendorsWriteThem) {
+  EXPECT_EQ(driverVersionOf(rtx4090()), (DriverVersion{550, 54, 14, 0}));
+  EXPECT_EQ(driverVersionOf(rx6800()), (DriverVersion{24, 2, 8, 0}));
+  EXPECT_EQ(driverVersionOf(lavapipe()), (DriverVersion{22, 3, 6, 0}));
+  EXPECT_EQ(driverVersionOf(swiftShader()), (DriverVersion{5, 0, 0, 0}));
+  for (const char* bad : {"", "1.", ".1", "1.2.3.4.5", "1.x", "-1", "99999999999"}) {
+    EXPECT_FALSE(parseDriverVersion(bad).has_value()) << bad;
+  }
+}
+
+TEST(Identity, ComesFromIds) {
+  const struct {
+    uint32_t vendorId, deviceId;
+    const char *name, *expected;
+  } cases[] = {
+      {0x10DE, 0x1B80, "GeForce GTX 1080", "nvidia pascal"},
+      {0x10DE, 0x1DB4, "Tesla V100", "nvidia volta"},
+      {0x10DE, 0x1EB8, "Tesla T4", "nvidia turing"},
+      {0x10DE, 0x2204, "GeForce RTX 3090", "nvidia ampere"},
+      {0x10DE, 0x2330, "H100", "nvidia hopper"},
+      {0x10DE, 0x2684, "GeForce RTX 4090", "nvidia lovelace"},
+      {0x10DE, 0x2B85, "GeForce RTX 5090", "nvidia blackwell"},
+      {0x10DE, 0xFFFF, "A later one", "nvidia "},
+      {0x1002, 0x67DF, "Radeon RX 580", "amd gcn-4"},
+      {0x1002, 0x1638, "Cezanne", "amd gcn-5"},
+      {0x1002, 0x731F, "Radeon RX 5700 XT", "amd rdna-1"},
+      {0x1002, 0x163F, "AMD Custom GPU 0405", "amd rdna-2"},
+      {0x1002, 0x744C, "Radeon RX 7900 XTX", "amd rdna-3"},
+      {0x8086, 0x3E92, "UHD Graphics 630", "intel gen-9"},
+      {0x8086, 0x9A49, "Iris Xe", "intel gen-12lp"},
+      {0x8086, 0x56A0, "Arc A770", "intel gen-12hp"},
+      {0x10005, 0, "Apple M2 Max (G14C B1)", "apple m2"},
+      {0x106B, 0x0E0603F0, "Apple M1", "apple m1"},
+      {0x13B5, 0xA8670000, "Mali-G610", "arm valhall"},
+      {0x5143, 0x06030001, "Turnip Adreno (TM) 630", "qualcomm adreno-6xx"},
+      {0x14E4, 0xBE485FD3, "V3D 4.2", "broadcom videocore-6"},
+      {0x10005, 0, "llvmpipe", "mesa software"},
+      {0x1AE0, 0xC0DE, "SwiftShader Device", "google swiftshader"},
+      {0x1234, 0x2684, "Unheard of", " "},
+  };
+  for (const auto& row : cases) {
+    const Identity identity = identify({.name = row.name, .vendorId = row.vendorId, .deviceId = row.deviceId});
+    EXPECT_EQ(identity.vendor + " " + identity.architecture, row.expected) << row.name;
+  }
+}
+
+TEST(Identity, IsNormalizedAndMasked) {
+  const Identity full = identify(lavapipe());
+  EXPECT_EQ(full.device, "llvmpipe-llvm-15-0-6-256-bits");
+  EXPECT_EQ(full.description, "llvmpipe (LLVM 15.0.6, 256 bits), Mesa 22.3.6 (LLVM 15.0.6)");
+  EXPECT_EQ(normalizeIdentifier(" -Radeon\u2122  RX--"), "radeon-rx");
+  EXPECT_EQ(mask(full, Identifiers::Full), full);
+  EXPECT_EQ(mask(full, Identifiers::Masked), (Identity{"mesa", "software", "", ""}));
+  EXPECT_EQ(mask(full, Identifiers::None), Identity());
+}
+
+TEST(Identity, MaskedNamesAreScrubbedFromMessages) {
+  const std::string message = "AMD Radeon RX 6800 hung in RADV (Mesa 24.2.8-1ubuntu1), says amd; see amdgpu.";
+  EXPECT_EQ(scrub(message, rx6800(), Identifiers::Full), message);
+  EXPECT_EQ(scrub(message, rx6800(), Identifiers::Masked),
+            "[masked] hung in [masked] ([masked]), says amd; see amdgpu.");
+  EXPECT_EQ(scrub(message, rx6800(), Identifiers::None),
+            "[masked] hung in [masked] ([masked]), says [masked]; see amdgpu.");
+}
+
+}  // namespace
+}  // namespace ngpu::policy
