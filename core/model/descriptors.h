@@ -117,6 +117,10 @@ struct ComputePipelineDescriptor {
   const vulkan::PipelineLayout* layout = nullptr;
   std::span<const uint32_t> spirv;
   uint32_t subgroupSize = 0;  // 0 leaves it to the driver.
+  uint32_t workgroupInvocations = 1;
+  // An indirect dispatch of more workgroups than this, in all, does nothing; 0 for no such bound. It keeps the
+  // workgroup_index and global_invocation_index builtins in range.
+  uint32_t maxWorkgroupCount = 0;
 };
 
 struct VertexBufferLayout {
