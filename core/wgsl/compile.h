@@ -4,7 +4,8 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "base/status.h"
@@ -28,5 +29,13 @@ struct SpirvOptions {
 
 // Fails only with an internal error, for a shader past the limits of the back end.
 Result<std::vector<uint32_t>> compileToSpirv(const Specialization& specialization, const SpirvOptions& options);
+
+struct IrSnapshot {
+  std::string_view step;  // "translate", or the name of a pass.
+  std::string text;
+};
+
+// The IR after each step of compileToSpirv(), as far as that gets.
+std::vector<IrSnapshot> traceIr(const Specialization& specialization, const SpirvOptions& options);
 
 }  // namespace ngpu::wgsl

@@ -1,0 +1,30 @@
+#include "wgsl/ir/ir.h"
+
+#include <algorithm>
+
+namespace ngpu::wgsl::ir {
+
+Function& Module::newFunction(std::string_view name) {
+  return functionStore.emplace_back(Function{.name = name, .id = static_cast<uint32_t>(functionStore.size())});
+}
+
+Range rangeOf(ScalarKind kind) { return kind == ScalarKind::I32 ? Range{INT32_MIN, INT32_MAX} : Range{0, UINT32_MAX}; }
+
+Range rangeOf(const Node* node) {
+  if (node->op == Op::Constant) {
+    Range hull = {INT64_MAX, INT64_MIN};
+    for (const Lane& lane : std::span(node->value->lanes, node->type->lanes)) {
+      hull = {std::min(hull.low, lane.i), std::max(hull.high, lane.i)};
+    }
+    return hull;
+  }
+  const Range whole = rangeOf(node->type->scalar);
+  return {std::max(whole.low, node->range.low), std::min(whole.high, node->range.high)};
+}
+
+Node* rootOf(Node* node) {
+  while (node->op == Op::Element || node->op == Op::Index || isBufferView(*node)) node = node->operands[0];
+  return node;
+}
+
+}  // namespace ngpu::wgsl::ir

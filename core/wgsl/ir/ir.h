@@ -1,0 +1,148 @@
+// The intermediate representation: what one entry point reaches, with its overrides fixed.
+//
+// A function is a flat list of nodes. Control flow is structured, and written as markers in that list (If ... Else ...
+// EndIf), so a pass is one loop and never recurses. A node is its own result. It comes before all its uses, except that
+// constants, globals and parameters are in no list. There are no phis: what varies lives in a Local.
+//
+// Types and constants are those of the checked program, which must outlive the IR.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "base/arena.h"
+#include "wgsl/compile.h"
+#include "wgsl/program.h"
+
+namespace ngpu::wgsl::ir {
+
+// WGSL's address spaces, in their order, and then those that only the IR has.
+enum class Space : uint8_t { Function, Private, Workgroup, Uniform, Storage, Immediate, Handle, Input, Output, None };
+
+enum class Op : uint8_t {
+  Constant,   // `value`.
+  Global,     // `global`. A pointer, also for a texture or sampler.
+  Parameter,  // `variable`, unless a pass made it.
+  Local,      // Likewise. A pointer to memory that is undefined until stored to.
+  Load,       // (pointer)
+  Store,      // (pointer, value)
+  Element,    // (composite or pointer): part `number`, which is in bounds.
+  Index,      // (composite or pointer, u32)
+  Swizzle,    // (vector): two bits of `number` for each component.
+  Construct,  // (parts...). A matrix is made of columns.
+  Convert,    // (value), to another scalar kind.
+  Unary,      // (value)
+  Binary,     // (left, right), of one shape unless a matrix is multiplied. Never short-circuits.
+  Builtin,    // (arguments...)
+  Texture,    // One operand for each TextureRole, null where the call has none.
+  Call,       // (arguments...) of `callee`.
+  If,         // (condition)
+  Else,
+  EndIf,
+  Loop,
+  Continuing,  // Every loop has one.
+  EndLoop,     // (condition to leave on), or nothing.
+  Switch,      // (selector), with the case selectors of `cases`.
+  Case,
+  EndSwitch,
+  Break,  // Break, Continue and Return come last in their part of a construct.
+  Continue,
+  Return,  // (value), or nothing.
+  Discard,
+};
+
+constexpr size_t kTextureRoleCount = static_cast<size_t>(TextureRole::Texel) + 1;
+
+// The values that an integer, or any component of an integer vector, may have. Both ends are included.
+struct Range {
+  int64_t low = INT64_MIN;
+  int64_t high = INT64_MAX;
+
+  bool contains(int64_t value) const { return low <= value && value <= high; }
+};
+
+struct Global {
+  std::string_view name;
+  bool isReadOnly = false;
+  uint32_t group = 0;
+  uint32_t binding = 0;
+  const Value* initializer = nullptr;
+  IoAttributes io;           // Of an input or output.
+  bool isPointSize = false;  // The one output that WGSL has no name for.
+};
+
+struct Function;
+
+struct Node {
+  Op op = Op::Constant;
+  union {
+    UnaryOp unaryOp;
+    BinaryOp binaryOp;
+    Builtin builtin = Builtin::All;
+  };
+  Space space = Space::None;  // None unless the node is a pointer.
+  bool isFinite = false;      // Of a Loop: proven to end.
+  uint32_t id = 0;            // Below Module::nodeCount, for tables beside the IR.
+  uint32_t number = 0;
+  const Type* type = nullptr;  // Of a pointer, what it points to. Null when there is no result.
+  std::span<Node*> operands;
+  union {
+    const Value* value = nullptr;
+    Global* global;
+    const Variable* variable;
+    Function* callee;
+    const SwitchStmt* cases;
+  };
+  Range range;                  // What findRanges() has proven. Read it through rangeOf().
+  Node* replacement = nullptr;  // See rewrite().
+
+  bool isPointer() const { return space != Space::None; }
+  bool is(Builtin which) const { return (op == Op::Builtin || op == Op::Texture) && builtin == which; }
+  bool is(BinaryOp which) const { return op == Op::Binary && binaryOp == which; }
+  Node*& argument(TextureRole role) const { return operands[static_cast<size_t>(role)]; }
+};
+
+struct Function {
+  std::string_view name;
+  uint32_t id = 0;  // Below the size of Module::functionStore.
+  const Type* returnType = nullptr;
+  const IoAttributes* returnIo = nullptr;
+  std::vector<Node*> parameters;
+  std::vector<Node*> code;
+};
+
+// Bounds the time and memory that a shader can take, here and in the driver, which inlines every call.
+constexpr uint32_t kMaxNodes = 1 << 21;
+
+struct Module {
+  Module(const Specialization& specialization, const SpirvOptions& options)
+      : specialization(specialization), options(options) {}
+
+  Stage stage() const { return specialization.entryPoint->stage; }
+  Function& entry() const { return *functions.back(); }
+  Function& newFunction(std::string_view name);
+  // Whatever can make much code out of little asks this as it goes, and stops short. Compilation then fails.
+  bool isTooLarge() const { return nodeCount > kMaxNodes; }
+
+  const Specialization& specialization;
+  const SpirvOptions& options;
+  Arena arena;
+  uint32_t nodeCount = 0;
+  std::vector<Node*> globals;
+  std::vector<Function*> functions;  // The entry point is last.
+  std::deque<Function> functionStore;
+};
+
+// The range of an integer scalar or vector: exact for a constant, and never wider than its type.
+Range rangeOf(const Node* node);
+Range rangeOf(ScalarKind kind);
+
+// What the pointer, or the part of a value, is derived from by Element, Index and buffer views.
+Node* rootOf(Node* node);
+
+inline bool isBufferView(const Node& node) { return node.is(Builtin::BufferView) || node.is(Builtin::BufferArrayView); }
+
+}  // namespace ngpu::wgsl::ir

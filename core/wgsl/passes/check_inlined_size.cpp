@@ -1,0 +1,44 @@
+// Drivers inline every call, and recurse over calls and nested control flow. Forty functions that each call the next
+// twice would take all memory there, and a long enough chain of calls the whole stack.
+#include <algorithm>
+
+#include "wgsl/passes/passes.h"
+
+namespace ngpu::wgsl::ir {
+namespace {
+
+constexpr uint32_t kMaxInlinedDepth = 1000;
+
+struct Extent {
+  uint64_t nodes = 0;
+  uint32_t depth = 0;
+};
+
+}  // namespace
+
+Status checkInlinedSize(const Module& module) {
+  std::vector<Extent> extents(module.functionStore.size());
+  for (const Function* function : module.functions) {
+    Extent& extent = extents[function->id];
+    uint32_t depth = 0;
+    for (const Node* node : function->code) {
+      const Op op = node->op;
+      depth += op == Op::If || op == Op::Loop || op == Op::Switch;
+      depth -= op == Op::EndIf || op == Op::EndLoop || op == Op::EndSwitch;
+      const Extent inlined = op == Op::Call ? extents[node->callee->id] : Extent();
+      extent.nodes += 1 + inlined.nodes;
+      extent.depth = std::max(extent.depth, depth + (op == Op::Call) + inlined.depth);
+    }
+    if (extent.nodes > kMaxNodes) {
+      return fail(ErrorKind::Internal, "With its calls inlined, function '{}' has {} operations. The limit is {}.",
+                  function->name, extent.nodes, kMaxNodes);
+    }
+    if (extent.depth > kMaxInlinedDepth) {
+      return fail(ErrorKind::Internal, "Calls and control flow nest {} deep in function '{}'. The limit is {}.",
+                  extent.depth, function->name, kMaxInlinedDepth);
+    }
+  }
+  return {};
+}
+
+}  // namespace ngpu::wgsl::ir

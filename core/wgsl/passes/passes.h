@@ -1,0 +1,30 @@
+// The passes that close the gaps between WGSL and SPIR-V for Vulkan. Each has a file of its name, which says why it
+// exists. compile.cpp has their order.
+#pragma once
+
+#include "wgsl/ir/ir.h"
+
+namespace ngpu::wgsl::ir {
+
+void lowerStageIo(Module& module);
+void specializePointers(Module& module);
+void unpackHalfImmediates(Module& module);
+void lowerBufferViews(Module& module);
+void clampFragDepth(Module& module);
+void zeroVariables(Module& module);
+void preservePadding(Module& module);
+void spillIndexedValues(Module& module);
+void findRanges(Module& module);
+void guardLoops(Module& module);
+void clampIndices(Module& module);
+void boundTexels(Module& module);
+void lowerTextures(Module& module);
+void defineIntegers(Module& module);
+void expandOperations(Module& module);
+void removeDeadCode(Module& module);
+
+// Fails for a shader that is small as written but, with every call inlined, too large or deep for a driver. It needs
+// callees to come before their callers.
+Status checkInlinedSize(const Module& module);
+
+}  // namespace ngpu::wgsl::ir
