@@ -1,6 +1,6 @@
 #include "wgsl/ir/print.h"
 
-#include <algorithm>
+#include <utility>
 
 namespace ngpu::wgsl::ir {
 namespace {
@@ -58,7 +58,7 @@ std::string typeOf(const Node& node) {
 
 class Printer {
  public:
-  explicit Printer(const Module& module) : module_(module), numbers_(module.nodeCount) {}
+  explicit Printer(const Module& module) : module_(module) {}
 
   std::string print() && {
     for (const Node* node : module_.globals) global(*node);
@@ -67,12 +67,11 @@ class Printer {
   }
 
  private:
-  std::string name(const Node* node) {
+  static std::string name(const Node* node) {
     if (node->op == Op::Constant) return textOfValue(*node->value);
     if (node->op == Op::Global) return fmt::format("${}", node->global->name);
-    if (!numbers_[node->id]) numbers_[node->id] = ++lastNumber_;
     const bool isNamed = (node->op == Op::Local || node->op == Op::Parameter) && node->variable;
-    return fmt::format("%{}{}", isNamed ? node->variable->name : "", numbers_[node->id]);
+    return isNamed ? fmt::format("%{}.{}", node->variable->name, node->id) : fmt::format("%{}", node->id);
   }
 
   // Only the copies that a pass makes come after the entry point.
@@ -88,7 +87,6 @@ class Printer {
   }
 
   void function(const Function& function) {
-    lastNumber_ = 0;
     text_ += fmt::format("fn {}(", name(function));
     for (const Node* parameter : function.parameters) {
       text_ +=
@@ -159,9 +157,7 @@ class Printer {
   }
 
   const Module& module_;
-  std::vector<uint32_t> numbers_;
   std::vector<const SwitchCase*> nextCases_;
-  uint32_t lastNumber_ = 0;
   std::string text_;
 };
 
