@@ -1,0 +1,8 @@
+// Every workload, by name. Each uses standard WebGPU only, checks its own result, and gives figures in which lower is
+// better.
+import * as compute from './compute.mjs';
+import * as libraries from './libraries.mjs';
+import * as render from './render.mjs';
+
+/** @type {Record<string, import('./common.mjs').Workload>} */
+export const workloads = { ...compute, ...render, ...libraries };
