@@ -1,5 +1,7 @@
 #include "model/formats.h"
 
+#include "model/enum_table.h"
+
 namespace ngpu {
 namespace {
 
@@ -95,14 +97,6 @@ constexpr Row astc(F id, uint8_t width, uint8_t height) {
   return compressed(id, width, height, 16, 4)
       .needs(FeatureName::TextureCompressionAstc)
       .with(FeatureName::TextureCompressionAstcSliced3d, FormatCaps::kVolume);
-}
-
-template <class Table>
-constexpr bool rowsFollowEnumOrder(const Table& table) {
-  for (size_t i = 0; i < table.size(); i++) {
-    if (static_cast<size_t>(table[i].id) != i) return false;
-  }
-  return true;
 }
 
 }  // namespace

@@ -17,6 +17,7 @@ struct DebugSwitches {
   bool nonCoherent = false;
   bool dirtyMemory = false;
   bool noRobustness2 = false;
+  float tickNs = 0;        // Stands in for the driver's timestamp period, unless 0.
   bool intercept = false;  // Calls are counted and may be failed.
   // Read when an instance is opened.
   bool validate = false;

@@ -1,0 +1,63 @@
+// The open Vulkan instance, and what its physical devices can do.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/adapter_properties.h"
+#include "vulkan/format_map.h"
+#include "vulkan/functions.h"
+#include "vulkan/instance.h"
+
+namespace ngpu::vulkan {
+
+// Vulkan's feature structures. Their links are null except during a call.
+struct VulkanFeatures {
+  VkPhysicalDeviceFeatures2 base{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
+  VkPhysicalDeviceVulkan11Features v11{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES};
+  VkPhysicalDeviceVulkan12Features v12{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES};
+  VkPhysicalDeviceVulkan13Features v13{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES};
+  VkPhysicalDeviceRobustness2FeaturesEXT robustness2{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT};
+
+  void link(bool withRobustness2);
+  void unlink();
+};
+
+struct Adapter {
+  VkPhysicalDevice handle = nullptr;
+  VkPhysicalDeviceLimits limits{};
+  VkPhysicalDeviceVulkan11Properties v11{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES};
+  VkPhysicalDeviceVulkan13Properties v13{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_PROPERTIES};
+  VkPhysicalDeviceMemoryProperties memory{};
+  VulkanFeatures features;
+  DepthFormats depthFormats;
+  AdapterType type = AdapterType::Other;
+  bool isTooOld = false;
+  uint32_t queueFamily = 0;
+  uint32_t timestampBits = 0;
+};
+
+// Fills in `adapter`, whose handle is set, and says what it is in WebGPU's terms.
+AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter);
+Limits limitsOf(const Adapter& adapter);
+// What to enable for a device with these WebGPU features.
+VulkanFeatures featuresToEnable(const Adapter& adapter, FeatureSet features);
+
+// Shared by the Instances and devices that were made from it.
+struct Loader {
+  Loader() = default;
+  Loader(const Loader&) = delete;
+  Loader& operator=(const Loader&) = delete;
+  ~Loader();
+
+  Availability availability = Availability::Available;
+  std::string problem;
+  VkInstance instance = nullptr;
+  VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+  bool hasDebugUtils = false;
+  InstanceFunctions vk;
+  std::vector<Adapter> adapters;
+  std::vector<AdapterProperties> properties;  // Of the same adapters.
+};
+
+}  // namespace ngpu::vulkan

@@ -1,0 +1,254 @@
+#include "vulkan/bindings.h"
+
+#include <algorithm>
+
+#include "vulkan/buffer.h"
+#include "vulkan/context.h"
+#include "vulkan/enum_map.h"
+#include "vulkan/texture.h"
+
+namespace ngpu::vulkan {
+namespace {
+
+constexpr uint32_t kSetsInFirstPool = 8;
+constexpr size_t kMostPoolDoublings = 5;
+
+template <class... Values>
+void appendToKey(std::string& key, const Values&... values) {
+  (key.append(reinterpret_cast<const char*>(&values), sizeof(Values[1])), ...);
+}
+
+VkDescriptorType descriptorType(const BindingSlot& slot) {
+  switch (slot.kind) {
+    case BindingKind::UniformBuffer:
+      return slot.hasDynamicOffset ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC : VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
+    case BindingKind::StorageBuffer:
+    case BindingKind::ReadOnlyStorageBuffer:
+      return slot.hasDynamicOffset ? VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+    case BindingKind::Sampler:
+      return VK_DESCRIPTOR_TYPE_SAMPLER;
+    case BindingKind::SampledTexture:
+      return VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE;
+    default:
+      return VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
+  }
+}
+
+VkShaderStageFlags shaderStages(uint32_t visibility) {
+  return (visibility & ShaderStage::kVertex ? VK_SHADER_STAGE_VERTEX_BIT : 0) |
+         (visibility & ShaderStage::kFragment ? VK_SHADER_STAGE_FRAGMENT_BIT : 0) |
+         (visibility & ShaderStage::kCompute ? VK_SHADER_STAGE_COMPUTE_BIT : 0);
+}
+
+union DescriptorInfo {
+  VkDescriptorBufferInfo buffer;
+  VkDescriptorImageInfo image;
+};
+
+Status describe(Driver& driver, BindingKind kind, const BoundResource& resource, DescriptorInfo& info) {
+  if (kind < BindingKind::Sampler) {
+    NGPU_TRY(resource.buffer->ensureHandle());
+    // Vulkan has no empty binding. No shader can use one, so any range will do.
+    info.buffer = {resource.buffer->handle(), resource.size ? resource.offset : 0, resource.size ? resource.size : 4};
+    return {};
+  }
+  info.image = {};
+  if (kind == BindingKind::Sampler) {
+    NGPU_TRY_ASSIGN(info.image.sampler, resource.sampler->handle());
+    return {};
+  }
+  const bool isSampled = kind == BindingKind::SampledTexture;
+  NGPU_TRY_ASSIGN(info.image.imageView,
+                  resource.view->handle(driver, isSampled ? ViewRole::Sampled : ViewRole::Storage));
+  info.image.imageLayout = isSampled ? resource.view->texture().sampledLayout() : VK_IMAGE_LAYOUT_GENERAL;
+  return {};
+}
+
+}  // namespace
+
+Owned<Sampler> Sampler::create(Context* context, const SamplerDescriptor& d) {
+  std::string key = "S";
+  appendToKey(key, d.addressModeU, d.addressModeV, d.addressModeW, d.magFilter, d.minFilter, d.mipmapFilter,
+              d.lodMinClamp, d.lodMaxClamp, d.compare.has_value(), d.compare.value_or(CompareFunction::Never),
+              d.maxAnisotropy);
+  if (Owned<Sampler> equal = context ? context->findInterned<Sampler>(key) : nullptr) return equal;
+  return Owned<Sampler>(new Sampler(context, std::move(key), d));
+}
+
+Result<VkSampler> Sampler::handle() {
+  if (handle_) return handle_;
+  NGPU_TRY(checkNotEvicted());
+  Driver& driver = *context_->driver;
+  const SamplerDescriptor& d = descriptor_;
+  const float anisotropy = std::min<float>(d.maxAnisotropy, driver.adapter.limits.maxSamplerAnisotropy);
+  const VkSamplerCreateInfo info{
+      .sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
+      .magFilter = toVulkan(d.magFilter),
+      .minFilter = toVulkan(d.minFilter),
+      .mipmapMode = toVulkan(d.mipmapFilter),
+      .addressModeU = toVulkan(d.addressModeU),
+      .addressModeV = toVulkan(d.addressModeV),
+      .addressModeW = toVulkan(d.addressModeW),
+      .anisotropyEnable = anisotropy > 1 && driver.adapter.features.base.features.samplerAnisotropy,
+      .maxAnisotropy = anisotropy,
+      .compareEnable = d.compare.has_value(),
+      .compareOp = toVulkan(d.compare.value_or(CompareFunction::Never)),
+      .minLod = d.lodMinClamp,
+      .maxLod = d.lodMaxClamp};
+  NGPU_TRY(NGPU_VK_CREATE(driver, vkCreateSampler, info, handle_));
+  return handle_;
+}
+
+void Sampler::giveUp() {
+  Interned::giveUp();
+  context_->queue.discard(context_->queue.latest(), VK_OBJECT_TYPE_SAMPLER, std::exchange(handle_, VK_NULL_HANDLE));
+}
+
+BindGroupLayout::BindGroupLayout(Context& context, std::string key, std::span<const BindingSlot> slots)
+    : Interned(&context, std::move(key)), slots_(slots.begin(), slots.end()) {}
+
+Result<Owned<BindGroupLayout>> BindGroupLayout::create(Context& context, std::span<const BindingSlot> slots) {
+  std::string key = "G";
+  for (const BindingSlot& slot : slots) appendToKey(key, slot.kind, slot.visibility, slot.hasDynamicOffset);
+  if (auto equal = context.findInterned<BindGroupLayout>(key)) return equal;
+
+  Owned<BindGroupLayout> layout(new BindGroupLayout(context, std::move(key), slots));
+  std::vector<VkDescriptorSetLayoutBinding> bindings;
+  std::vector<VkDescriptorPoolSize>& counts = layout->descriptorCounts_;
+  for (uint32_t i = 0; i < slots.size(); i++) {
+    if (!hasDescriptor(slots[i])) continue;
+    const VkDescriptorType type = descriptorType(slots[i]);
+    bindings.push_back({i, type, 1, shaderStages(slots[i].visibility)});
+    auto count = std::find_if(counts.begin(), counts.end(), [type](const auto& one) { return one.type == type; });
+    if (count == counts.end()) count = counts.insert(count, {type, 0});
+    count->descriptorCount++;
+  }
+  const VkDescriptorSetLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
+                                             .bindingCount = static_cast<uint32_t>(bindings.size()),
+                                             .pBindings = bindings.data()};
+  NGPU_TRY(NGPU_VK_CREATE(*context.driver, vkCreateDescriptorSetLayout, info, layout->handle_));
+  return layout;
+}
+
+Status BindGroupLayout::addPool() {
+  const uint32_t sets = kSetsInFirstPool << std::min(pools_.size(), kMostPoolDoublings);
+  std::vector<VkDescriptorPoolSize> sizes = descriptorCounts_;
+  for (VkDescriptorPoolSize& size : sizes) size.descriptorCount *= sets;
+  const VkDescriptorPoolCreateInfo info{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+                                        .maxSets = sets,
+                                        .poolSizeCount = static_cast<uint32_t>(sizes.size()),
+                                        .pPoolSizes = sizes.data()};
+  VkDescriptorPool pool = VK_NULL_HANDLE;
+  NGPU_TRY(NGPU_VK_CREATE(*context_->driver, vkCreateDescriptorPool, info, pool));
+  pools_.push_back(pool);
+  setsLeftInPool_ = sets;
+  return {};
+}
+
+Result<VkDescriptorSet> BindGroupLayout::takeSet() {
+  VkDescriptorSet set = VK_NULL_HANDLE;
+  if (!freeSets_.empty()) {
+    set = freeSets_.back();
+    freeSets_.pop_back();
+    return set;
+  }
+  if (setsLeftInPool_ == 0) NGPU_TRY(addPool());
+  const VkDescriptorSetAllocateInfo info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, nullptr, pools_.back(), 1,
+                                         &handle_};
+  NGPU_TRY(NGPU_VK(*context_->driver, vkAllocateDescriptorSets, &info, &set));
+  setsLeftInPool_--;
+  return set;
+}
+
+void BindGroupLayout::giveUp() {
+  Interned::giveUp();
+  Queue& queue = context_->queue;
+  for (VkDescriptorPool pool : std::exchange(pools_, {}))
+    queue.discard(queue.latest(), VK_OBJECT_TYPE_DESCRIPTOR_POOL, pool);
+  queue.discard(queue.latest(), VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, handle_);
+}
+
+Result<Owned<PipelineLayout>> PipelineLayout::create(Context& context, std::span<BindGroupLayout* const> groups) {
+  std::string key = "P";
+  for (const BindGroupLayout* group : groups) appendToKey(key, group);
+  if (auto equal = context.findInterned<PipelineLayout>(key)) return equal;
+
+  Owned<PipelineLayout> layout(new PipelineLayout(&context, std::move(key)));
+  std::array<VkDescriptorSetLayout, kMaxBindGroups> handles{};
+  layout->groups_.resize(groups.size());
+  for (size_t i = 0; i < groups.size(); i++) {
+    Owned<BindGroupLayout>& group = layout->groups_[i];
+    if (groups[i]) {
+      group = share(*groups[i]);
+    } else {
+      NGPU_TRY_ASSIGN(group, BindGroupLayout::create(context, {}));
+    }
+    handles[i] = group->handle();
+    if (!group->isEmpty()) layout->neededGroups_ |= 1 << i;
+  }
+  const VkPipelineLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
+                                        .setLayoutCount = static_cast<uint32_t>(groups.size()),
+                                        .pSetLayouts = handles.data(),
+                                        .pushConstantRangeCount = 1,
+                                        .pPushConstantRanges = &kPushConstants};
+  NGPU_TRY(NGPU_VK_CREATE(*context.driver, vkCreatePipelineLayout, info, layout->handle_));
+  return layout;
+}
+
+void PipelineLayout::giveUp() {
+  Interned::giveUp();
+  context_->queue.discard(context_->queue.latest(), VK_OBJECT_TYPE_PIPELINE_LAYOUT, handle_);
+}
+
+Owned<BindGroup> BindGroup::create(BindGroupLayout& layout, std::span<const BoundResource> resources) {
+  auto* group = new (::operator new(sizeof(BindGroup) + resources.size_bytes())) BindGroup(layout);
+  std::uninitialized_copy(resources.begin(), resources.end(), reinterpret_cast<BoundResource*>(group + 1));
+  return Owned<BindGroup>(group);
+}
+
+void BindGroup::destroy() {
+  if (keepsSet_ && !layout_.isEvicted()) layout_.context()->queue.recycle(lastUse_, layout_, set_);
+  this->~BindGroup();
+  ::operator delete(this);
+}
+
+Status BindGroup::write(Context& context, VkDescriptorSet set) const {
+  constexpr uint32_t kBatch = 16;
+  DescriptorInfo infos[kBatch];
+  VkWriteDescriptorSet writes[kBatch];
+  uint32_t count = 0;
+  const auto send = [&] {
+    context.vk.vkUpdateDescriptorSets(context.driver->device, std::exchange(count, 0), writes, 0, nullptr);
+  };
+
+  const std::span<const BindingSlot> slots = layout_.slots();
+  for (uint32_t i = 0; i < slots.size(); i++) {
+    if (!BindGroupLayout::hasDescriptor(slots[i])) continue;
+    if (count == kBatch) send();
+    DescriptorInfo& info = infos[count];
+    NGPU_TRY(describe(*context.driver, slots[i].kind, resources()[i], info));
+    writes[count++] = {.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                       .dstSet = set,
+                       .dstBinding = i,
+                       .descriptorCount = 1,
+                       .descriptorType = descriptorType(slots[i]),
+                       .pImageInfo = &info.image,
+                       .pBufferInfo = &info.buffer};
+  }
+  send();
+  return {};
+}
+
+Status BindGroup::prepareSetSlowly(Serial pending) {
+  if (!keepsSet_ && !layout_.isEmpty()) {
+    Context& context = *layout_.context();
+    NGPU_TRY_ASSIGN(set_, layout_.takeSet());
+    keepsSet_ = lastUse_ != 0;
+    if (!keepsSet_) context.queue.recycle(pending, layout_, set_);
+    NGPU_TRY(write(context, set_));
+  }
+  lastUse_ = pending;
+  return {};
+}
+
+}  // namespace ngpu::vulkan

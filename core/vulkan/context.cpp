@@ -1,0 +1,83 @@
+#include "vulkan/context.h"
+
+#include "vulkan/buffer.h"
+
+namespace ngpu::vulkan {
+
+Resident::Resident(Context* context) : context_(context) {
+  if (!context) return;
+  next_ = std::exchange(context->residents, this);
+  if (next_) next_->previous_ = this;
+}
+
+void Resident::evict() {
+  if (!context_) return;
+  giveUp();
+  (previous_ ? previous_->next_ : context_->residents) = next_;
+  if (next_) next_->previous_ = previous_;
+  context_ = nullptr;
+}
+
+Status Resident::checkNotEvicted() const {
+  return context_ ? Status() : fail(ErrorKind::Internal, "A destroyed resource reached the backend.");
+}
+
+Interned::Interned(Context* context, std::string key) : Resident(context), key_(std::move(key)) {
+  if (context) context->interned.emplace(key_, this);
+}
+
+void Interned::dropOwner() {
+  if (--owners_ > 0) return;
+  evict();
+  delete this;
+}
+
+void Interned::giveUp() { context_->interned.erase(key_); }
+
+Context::Context(std::shared_ptr<Driver> sharedDriver, DeviceOptions deviceOptions)
+    : driver(std::move(sharedDriver)),
+      vk(driver->vk),
+      options(std::move(deviceOptions)),
+      bufferRequirements(Buffer::commonRequirements(*driver)),
+      memory(driver),
+      queue(*driver, memory),
+      barriers(vk, queue),
+      scope(*this),
+      staging(*this, MemoryUse::Upload),
+      scratch(*this, MemoryUse::Buffer),
+      shaders(*this) {}
+
+Status Context::beginRecording() {
+  NGPU_TRY(queue.beginRecording());
+  if (queue.isDone(queue.pending() - 1)) barriers.noteIdle();
+  return {};
+}
+
+Status Context::submit() {
+  if (!queue.isRecording()) return {};
+  barriers.releaseToHost();
+  // A flush of mapped memory that failed has lost the device.
+  NGPU_TRY(driver->checkNotLost());
+  return queue.submit();
+}
+
+Status Context::retire() {
+  NGPU_TRY(queue.retire());
+  staging.trim();
+  scratch.trim();
+  return {};
+}
+
+void Context::shutDown() {
+  (void)driver->lose("The device was shut down.");
+  staging.clear();
+  scratch.clear();
+  shaders.clear();
+  zeros.reset();
+  queue.forgetSets();
+  while (residents) residents->evict();
+  driver->progress->reserved.set(0);
+  driver->progress->inFlight.set(0);
+}
+
+}  // namespace ngpu::vulkan

@@ -1,0 +1,55 @@
+// All that a device is behind its interface, for the parts of the backend to share.
+#pragma once
+
+#include <string>
+#include <unordered_map>
+
+#include "vulkan/barriers.h"
+#include "vulkan/chunk_ring.h"
+#include "vulkan/internal_shaders.h"
+#include "vulkan/queue.h"
+#include "vulkan/resident.h"
+#include "vulkan/usage_scope.h"
+
+namespace ngpu::vulkan {
+
+class Context {
+ public:
+  Context(std::shared_ptr<Driver> sharedDriver, DeviceOptions deviceOptions);
+
+  // Makes sure that the open submission is recording. Everything that records starts with this.
+  Status record() { return queue.isRecording() ? Status() : beginRecording(); }
+  // Sends what was recorded, if anything.
+  Status submit();
+  Status retire();
+  // Loses the device and evicts every object.
+  void shutDown();
+
+  template <class T>
+  Owned<T> findInterned(const std::string& key) {
+    const auto found = interned.find(key);
+    return found == interned.end() ? nullptr : share(static_cast<T&>(*found->second));
+  }
+
+  const std::shared_ptr<Driver> driver;
+  const DeviceFunctions& vk;
+  const DeviceOptions options;
+  const VkMemoryRequirements bufferRequirements;  // The same for every buffer, but for the size.
+
+  MemoryAllocator memory;
+  Queue queue;
+  Barriers barriers;
+  UsageScope scope;
+  Resident* residents = nullptr;
+  std::unordered_map<std::string, Interned*> interned;
+
+  ChunkRing staging;  // Host memory for uploads.
+  ChunkRing scratch;  // Device memory for internal shaders and copies.
+  InternalShaders shaders;
+  Owned<Buffer> zeros;  // Made when a compressed texture is first cleared.
+
+ private:
+  Status beginRecording();
+};
+
+}  // namespace ngpu::vulkan
