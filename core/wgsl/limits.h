@@ -18,7 +18,9 @@ constexpr uint32_t kMaxStructMembers = 16383;
 constexpr uint32_t kMaxCaseSelectors = 16383;
 constexpr uint32_t kMaxConstructorArguments = 32767;
 constexpr uint64_t kMaxTypeSize = 0xFFFFFFFF;
-// Of one variable in the function or private address space, and of one value that an expression gives.
+// Of one variable in the function or private address space, of a parameter, and of what a constructor makes.
 constexpr uint64_t kMaxValueSize = 4 << 20;
+// For the analyses of a whole module. Real shaders take a few steps for each line.
+constexpr uint64_t kMaxAnalysisSteps = 1 << 25;
 
 }  // namespace ngpu::wgsl

@@ -42,6 +42,8 @@ struct Variable {
   uint32_t group = 0;
   uint32_t binding = 0;
   std::optional<uint16_t> overrideId;
+  // Of a `let` of a pointer, texture or sampler: the variable or parameter that it comes from.
+  const Variable* root = nullptr;
 };
 
 // When an expression's value is known. For the first two, valueOf() in overrides.h gives it: don't look inside.
@@ -75,6 +77,9 @@ enum class ExprKind : uint8_t {
   Builtin,
 };
 
+// What a diagnostic filter makes of a diagnostic.
+enum class FilterLevel : uint8_t { Error, Warning, Info, Off };
+
 struct Expr {
   ExprKind kind = ExprKind::Constant;
   Phase phase = Phase::Runtime;
@@ -87,8 +92,11 @@ struct Expr {
   AddressSpace space = AddressSpace::Function;  // Of a reference.
   Access access = Access::Read;                 // Of a reference.
   uint16_t operandCount = 0;
-  uint32_t index = 0;
-  uint32_t overrideSlot = 0;
+  uint32_t index = 0;  // Also which overload a Builtin calls.
+  union {
+    uint32_t overrideSlot = 0;
+    FilterLevel uniformityLevel;  // Of a call to a builtin that needs uniform control flow.
+  };
   Span span;
   // The store type, for a reference. Null for a call that returns nothing.
   const Type* type = nullptr;
@@ -104,6 +112,13 @@ struct Expr {
   // Of a Swizzle: which component of the operand is at this position of the result.
   uint32_t component(uint32_t position) const { return (index >> (2 * position)) & 3; }
 };
+
+// The variable or parameter that a reference, pointer, texture or sampler comes from.
+inline const Variable* rootOf(const Expr& view) {
+  const Expr* base = &view;
+  while (base->kind != ExprKind::Variable) base = &base->operand(0);
+  return base->variable->root ? base->variable->root : base->variable;
+}
 
 // What an argument of a texture builtin is for.
 enum class TextureRole : uint8_t {
@@ -194,6 +209,9 @@ struct LoopStmt : Stmt {
   const BlockStmt* body = nullptr;
   const BlockStmt* continuing = nullptr;
   const Expr* breakIf = nullptr;
+  // The part of Function::writes that is in the loop, its initializer aside.
+  uint32_t firstWrite = 0;
+  uint32_t writeCount = 0;
 };
 
 struct ReturnStmt : Stmt {
@@ -223,6 +241,8 @@ struct Function {
   std::optional<Stage> stage;
   std::array<const Expr*, 3> workgroupSize = {};
   const Expr* subgroupSize = nullptr;
+  // For each assignment in the function address space, and each pointer into it passed to a function: the root.
+  std::span<const Variable* const> writes;
   Uses uses;
 };
 
@@ -238,6 +258,7 @@ struct Program {
   Arena arena;
   std::string source;
   std::vector<Diagnostic> diagnostics;
+  std::vector<Span> diagnosticSpans;
   uint32_t typeCount = kSharedTypeCount;
   uint32_t overrideSlotCount = 0;
   uint64_t longestVisibleLoop = 0;

@@ -11,6 +11,7 @@ namespace ngpu::wgsl {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kLargestF16 = 65504;
 constexpr int kF16FractionBits = 10;
 constexpr int kF16MinExponent = -14;
 
@@ -53,7 +54,23 @@ double roundTo(ScalarKind kind, double value) {
   if (kind != ScalarKind::F16 || !std::isfinite(value)) return value;
   const int unit = f16UnitExponent(value);
   const double rounded = std::ldexp(std::nearbyint(std::ldexp(value, -unit)), unit);
-  return std::abs(rounded) > 65504 ? std::copysign(kInfinity, value) : rounded;
+  return std::abs(rounded) > kLargestF16 ? std::copysign(kInfinity, value) : rounded;
+}
+
+bool holdsInteger(ScalarKind kind, int64_t value) {
+  return kind == ScalarKind::AbstractInt || laneFromBits(kind, static_cast<uint32_t>(value)).i == value;
+}
+
+bool holdsFloat(ScalarKind kind, double value) {
+  if (kind == ScalarKind::AbstractFloat) return std::isfinite(value);
+  return std::abs(value) <= (kind == ScalarKind::F16 ? kLargestF16 : std::numeric_limits<float>::max());
+}
+
+std::string textOf(const Value& value) {
+  std::string text = textOf(value.type->scalar, value.lanes[0]);
+  if (value.type->isScalar()) return text;
+  for (uint32_t i = 1; i < value.type->lanes; i++) text += ", " + textOf(value.type->scalar, value.lanes[i]);
+  return fmt::format("{}({})", nameOf(value.type), text);
 }
 
 std::string textOf(ScalarKind kind, Lane lane) {

@@ -33,6 +33,12 @@ Lane laneFromBits(ScalarKind kind, uint32_t bits);
 // Rounds to the nearest value of a float kind. Gives infinity on overflow.
 double roundTo(ScalarKind kind, double value);
 
+// Whether the value lies within the range of the kind.
+bool holdsInteger(ScalarKind kind, int64_t value);
+bool holdsFloat(ScalarKind kind, double value);
+
 std::string textOf(ScalarKind kind, Lane lane);
+// Of a scalar, vector or matrix.
+std::string textOf(const Value& value);
 
 }  // namespace ngpu::wgsl

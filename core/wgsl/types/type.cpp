@@ -113,6 +113,11 @@ std::string_view nameOf(AddressSpace space) {
   return kNames[static_cast<size_t>(space)];
 }
 
+std::string_view nameOf(Stage stage) {
+  constexpr std::string_view kNames[] = {"vertex", "fragment", "compute"};
+  return kNames[static_cast<size_t>(stage)];
+}
+
 std::string_view nameOf(Access access) {
   constexpr std::string_view kNames[] = {"read", "write", "read_write"};
   return kNames[static_cast<size_t>(access)];

@@ -26,6 +26,10 @@ struct Span {
 };
 
 enum class AddressSpace : uint8_t { Function, Private, Workgroup, Uniform, Storage, Immediate, Handle };
+constexpr bool isResourceSpace(AddressSpace space) {
+  return space == AddressSpace::Uniform || space == AddressSpace::Storage || space == AddressSpace::Handle;
+}
+
 enum class DepthMode : uint8_t { Any, Less, Greater };
 
 // Of an entry point's parameter or result, or of a member. Interpolation has its defaults filled in.
@@ -119,14 +123,15 @@ struct SharedTypes {
 };
 extern const SharedTypes kSharedTypes;
 
-// A width of 1 gives the scalar.
-inline const Type* vectorType(ScalarKind kind, uint32_t width) {
-  return &kSharedTypes.byId[static_cast<uint32_t>(kind) * kShapeCount + width - 1];
+constexpr uint32_t sharedTypeId(ScalarKind kind, uint32_t columns, uint32_t rows) {
+  return static_cast<uint32_t>(kind) * kShapeCount + (columns - 1) * 3 + rows - 1;
 }
-inline const Type* scalarType(ScalarKind kind) { return vectorType(kind, 1); }
 inline const Type* matrixType(ScalarKind kind, uint32_t columns, uint32_t rows) {
-  return scalarType(kind) + 4 + (columns - 2) * 3 + (rows - 2);
+  return &kSharedTypes.byId[sharedTypeId(kind, columns, rows)];
 }
+// A width of 1 gives the scalar.
+inline const Type* vectorType(ScalarKind kind, uint32_t width) { return matrixType(kind, 1, width); }
+inline const Type* scalarType(ScalarKind kind) { return vectorType(kind, 1); }
 // The scalar, vector or matrix of the same shape.
 inline const Type* withScalar(const Type* shape, ScalarKind kind) { return scalarType(kind) + shape->id % kShapeCount; }
 
@@ -143,5 +148,6 @@ std::string nameOf(const Type* type);
 std::string_view nameOf(ScalarKind kind);
 std::string_view nameOf(AddressSpace space);
 std::string_view nameOf(Access access);
+std::string_view nameOf(Stage stage);
 
 }  // namespace ngpu::wgsl
