@@ -39,6 +39,7 @@ if (job.compat) {
   provider.setDefaultRequestAdapterOptions({ featureLevel: 'compatibility' });
 }
 provider.setGPUProvider(() => gpu);
+(await fromSuite('common/framework/resources.js')).setBaseResourcePath(resolve(job.suite, 'resources'));
 dataCache.setStore({
   load: async (/** @type {string} */ path) =>
     new Uint8Array(await readFile(resolve(job.suite, 'resources/cache', path))),

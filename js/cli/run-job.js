@@ -1,0 +1,99 @@
+'use strict';
+// The child process of `navigator-gpu run`: runs the page, saves its frames, and reports. Its argument is the job.
+
+const fs = require('node:fs');
+const path = require('node:path');
+const { inspect } = require('node:util');
+const { encodePng } = require('../web/png.js');
+
+/** @import { Job } from './run.js' */
+
+const defaultSize = { width: 800, height: 600 };
+const frameNumber = /%(\d*)d/;
+const ownCode = path.join(__dirname, '..', path.sep);
+const progressPeriodMs = 250;
+
+let showsProgress = false;
+
+function clearProgress() {
+  if (showsProgress) process.stderr.write('\r\x1b[K');
+  showsProgress = false;
+}
+
+/** @param {string} message */
+function say(message) {
+  clearProgress();
+  console.error(`navigator-gpu: ${message}`);
+}
+
+/** The message, and those lines of the stack that are the page's. @param {any} error */
+function describe(error) {
+  if (typeof error?.stack !== 'string') return `Uncaught ${error?.message ?? inspect(error)}`;
+  const isForeign = (/** @type {string} */ line) =>
+    /^\s+at /.test(line) && (line.includes(ownCode) || /node:|\/node_modules\/jsdom\/|<anonymous>\)?$/.test(line));
+  const stack = error.stack.includes(error.message) ? error.stack : `${error}\n${error.stack}`;
+  const lines = stack.split('\n').filter((/** @type {string} */ line) => !isForeign(line));
+  return lines.join('\n').replace(/^Error: /, '');
+}
+
+/** @param {unknown} error @returns {never} */
+function fail(error) {
+  say(describe(error));
+  process.exit(1);
+}
+
+/** @param {number} total @returns {(done: number) => void} */
+function progressMeter(total) {
+  const start = performance.now();
+  let lastShown = start;
+  return (done) => {
+    const now = performance.now();
+    if (!process.stderr.isTTY || now - lastShown < progressPeriodMs) return;
+    lastShown = now;
+    const secondsLeft = Math.ceil((((now - start) / done) * (total - done)) / 1000);
+    process.stderr.write(`\r\x1b[Kframe ${done} of ${total}, about ${secondsLeft} s left\r`);
+    showsProgress = true;
+  };
+}
+
+/** @param {string} file @param {Buffer} bytes */
+function save(file, bytes) {
+  try {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, bytes);
+  } catch (/** @type {any} */ error) {
+    throw new Error(`${file} cannot be written: ${error.message}`);
+  }
+}
+
+/** @param {Job} job */
+async function runJob({ url, frames, size, out, selector }) {
+  const { runPage } = require('../web/page/run.js');
+  /** @type {Set<string>} */
+  const warnings = new Set();
+  const warn = (/** @type {string} */ message) => void (warnings.has(message) || (warnings.add(message), say(message)));
+  const showProgress = progressMeter(frames);
+  const savesAll = frameNumber.test(out);
+  const page = runPage({ url: new URL(url), viewport: size ?? defaultSize, fitsCanvas: size !== null, selector, warn });
+
+  let frame = 0;
+  for await (const takePicture of page) {
+    showProgress(++frame);
+    if (frame < frames && !savesAll) continue;
+    const picture = await takePicture();
+    const file = out.replace(frameNumber, (_, digits) => `${frame}`.padStart(Number(digits), '0'));
+    save(file, encodePng(picture));
+    if (frame < frames) continue;
+    const what = savesAll ? `${frames} frames, the last as ${file}` : `frame ${frame} as ${file}`;
+    const isOwnSize = size && (picture.width !== size.width || picture.height !== size.height);
+    clearProgress();
+    console.log(
+      `Saved ${what} (${picture.width}x${picture.height}${isOwnSize ? ', the size that the page chose' : ''})`,
+    );
+    return;
+  }
+}
+
+process.on('uncaughtException', fail);
+process.on('unhandledRejection', fail);
+runJob(JSON.parse(process.argv.splice(2, 1)[0])).then(() => process.exit(0), fail);

@@ -1,0 +1,39 @@
+'use strict';
+// How the command is used, and the error for when it is not.
+
+const { parseArgs } = require('node:util');
+
+const help = `Usage: navigator-gpu <command> [options]
+
+  run PAGE.html|SCRIPT.js   Run a page or a script, and save its canvas as a PNG file.
+                            It runs with all the rights of a Node script.
+      --frames N            Frames to run, at 60 a second of virtual time (default 1)
+      --size WxH            Size of the window (default 800x600)
+      --out FILE.png        Where to save (default canvas.png); frame-%04d.png saves every frame
+      --canvas SELECTOR     Which canvas to save, if not those that use WebGPU
+
+  info [--json]             List the adapters with their features, limits and known faults.
+
+  check FILE.wgsl... [--json]
+                            Report errors in shaders. Needs no driver. - is standard input.
+
+  -h, --help                Show this text
+  -v, --version             Show the version
+
+Exit status: 0 for success, 1 when the input fails, 2 for wrong use.`;
+
+class UsageError extends Error {}
+
+/**
+ * @template {NonNullable<import('node:util').ParseArgsConfig['options']>} T
+ * @param {string[]} args @param {T} options
+ */
+function parseArguments(args, options) {
+  try {
+    return parseArgs({ args, options, allowPositionals: true });
+  } catch (/** @type {any} */ error) {
+    throw new UsageError(`${error.message.split(/\.\s/)[0]}.`);
+  }
+}
+
+module.exports = { UsageError, help, parseArguments };

@@ -1,0 +1,69 @@
+'use strict';
+// The canvas and image globals that need no DOM, for Node's own global object and for those of pages and workers.
+
+const { ImageBitmapRenderingContext } = require('./bitmap-renderer.js');
+const { CanvasRenderingContext2D, OffscreenCanvasRenderingContext2D } = require('./context-2d.js');
+const { ImageBitmap, createImageBitmap } = require('./image-bitmap.js');
+const { ImageData } = require('./image-data.js');
+const { OffscreenCanvas } = require('./offscreen-canvas.js');
+const { skia } = require('./skia.js');
+const { VideoFrame } = require('./video-frame.js');
+const { defineInterface } = require('./webidl.js');
+
+/**
+ * Stands in for a class or object of a library until it is really used. `typeof` loads nothing, and neither does
+ * `instanceof`: before the library is loaded, nothing is an instance.
+ * @param {'class' | 'object'} kind @param {() => any} load @param {() => boolean} isLoaded
+ */
+function standIn(kind, load, isLoaded) {
+  const target = kind === 'class' ? function () {}.bind(null) : {};
+  return new Proxy(target, {
+    construct: (_, args, newTarget) => Reflect.construct(load(), args, newTarget),
+    has: (_, key) => key in load(),
+    set: (_, key, value) => Reflect.set(load(), key, value),
+    get(_, key) {
+      if (key === Symbol.hasInstance) return (/** @type {unknown} */ value) => isLoaded() && value instanceof load();
+      const value = load()[key];
+      return kind === 'object' && typeof value === 'function' ? value.bind(load()) : value;
+    },
+  });
+}
+
+/** @param {string} name */
+function skiaClass(name) {
+  /** @type {unknown} */
+  let type;
+  return standIn(
+    'class',
+    () => (type ??= skia()[name]),
+    () => Boolean(type),
+  );
+}
+
+class ProgressEvent extends Event {
+  /** @param {string} type @param {ProgressEventInit} init */
+  constructor(type, init = {}) {
+    super(type, init);
+    this.lengthComputable = Boolean(init.lengthComputable);
+    this.loaded = init.loaded ?? 0;
+    this.total = init.total ?? 0;
+  }
+}
+defineInterface(ProgressEvent);
+
+const webGlobals = {
+  CanvasRenderingContext2D,
+  createImageBitmap,
+  DOMMatrix: skiaClass('DOMMatrix'),
+  DOMPoint: skiaClass('DOMPoint'),
+  ImageBitmap,
+  ImageBitmapRenderingContext,
+  ImageData,
+  OffscreenCanvas,
+  OffscreenCanvasRenderingContext2D,
+  Path2D: skiaClass('Path2D'),
+  ProgressEvent,
+  VideoFrame,
+};
+
+module.exports = { standIn, webGlobals };

@@ -1,0 +1,72 @@
+'use strict';
+// `navigator-gpu/web`: what `navigator-gpu/register` defines, and the canvas, image and frame globals of a browser.
+// A global that exists already is kept. No library is loaded until a global that needs it is used.
+
+require('../register.js');
+const { createWindow, workingDirectoryUrl } = require('./document.js');
+const { equipCanvasElements } = require('./elements.js');
+const { cancelAnimationFrame, requestAnimationFrame } = require('./frames.js');
+const { standIn, webGlobals } = require('./globals.js');
+const { fetchLocal, readResource, requestWithBase, urlOf } = require('./resources.js');
+const { defineValues } = require('./webidl.js');
+
+/** @type {any} */
+const scope = globalThis;
+
+/** @param {any} target @param {Record<string, unknown>} values */
+function defineMissing(target, values) {
+  defineValues(target, Object.fromEntries(Object.entries(values).filter(([name]) => target[name] === undefined)));
+}
+
+function defineDom() {
+  const names = ['document', 'HTMLCanvasElement', 'HTMLElement', 'HTMLImageElement', 'HTMLVideoElement', 'Image'];
+  /** @type {any} */
+  let window;
+  /** @type {Record<string, unknown>} */
+  const standIns = {};
+  function loadWindow() {
+    if (window) return window;
+    window = createWindow();
+    for (const name of names) if (scope[name] === standIns[name]) scope[name] = window[name];
+    return window;
+  }
+  for (const name of names) {
+    standIns[name] = standIn(
+      name === 'document' ? 'object' : 'class',
+      () => loadWindow()[name],
+      () => Boolean(window),
+    );
+  }
+  defineMissing(scope, standIns);
+}
+
+/** Node's fetch() refuses relative and file: URLs. Those now read files; all else goes where it went before. */
+function extendFetch() {
+  const { fetch: networkFetch } = scope;
+  const nativeRequest = Object.getOwnPropertyDescriptor(scope, 'Request');
+  if (!networkFetch || !nativeRequest) return;
+  /** @param {string | URL | Request} input @param {RequestInit} [init] */
+  scope.fetch = async function fetch(input, init = undefined) {
+    const base = workingDirectoryUrl();
+    if (urlOf(input, base).protocol !== 'file:') return networkFetch(input, init);
+    return fetchLocal(input, init, { base, read: readResource, json: JSON });
+  };
+  // Reading Node's Request loads its HTTP client, so that waits too.
+  const define = (/** @type {unknown} */ Request) => defineValues(scope, { Request });
+  Object.defineProperty(scope, 'Request', {
+    configurable: true,
+    set: define,
+    get() {
+      define(requestWithBase(nativeRequest.value ?? nativeRequest.get?.call(scope), workingDirectoryUrl));
+      return scope.Request;
+    },
+  });
+}
+
+if (scope.HTMLCanvasElement) equipCanvasElements(scope.HTMLCanvasElement, { onlyWebGpu: true });
+if (!scope.document) {
+  defineDom();
+  extendFetch();
+}
+defineMissing(scope, { ...webGlobals, requestAnimationFrame, cancelAnimationFrame, self: scope });
+defineMissing(scope.navigator, { userAgent: `Node.js/${parseInt(process.versions.node)}` });

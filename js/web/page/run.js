@@ -1,0 +1,146 @@
+'use strict';
+// Runs a page, frame by frame, in virtual time. It takes over the process: call it once, and end the process after.
+//
+// No page timer is a real one, so when Node's event loop runs dry, every load, decode and GPU promise has settled.
+// That is what the runner waits for before it moves time on. An exception in the page is an uncaught exception or an
+// unhandled rejection of the process.
+
+const { onDeviceCreated, onUncapturedError } = require('../../api/internals.js');
+const frames = require('../frames.js');
+const { onContextRequest } = require('../surface.js');
+const { Clock } = require('./clock.js');
+const { DocumentLoader } = require('./document-loader.js');
+const { equipGeometry } = require('./geometry.js');
+const { Layout } = require('./layout.js');
+const { chooseSurfaces, takePicture } = require('./picture.js');
+const { Site } = require('./site.js');
+const { readSource } = require('./source.js');
+const { openWindow } = require('./window.js');
+
+/** @import { Pixels } from '../pixels.js' */
+/** @import { Surface } from '../surface.js' */
+
+/** How long a page may go without a first picture, in virtual seconds. */
+const patience = 30;
+/** A page that draws in this many tasks without ever going idle paces itself by the GPU, and gets a frame anyway. */
+const drawsPerFrame = 16;
+
+/** @returns {() => Promise<void>} Waits until the page is idle. */
+function takeOverFrames() {
+  let wake = () => {};
+  let draws = 0;
+  let isCounted = false;
+  process.on('beforeExit', () => wake());
+  frames.takeOver({
+    onDraw() {
+      if (isCounted) return;
+      isCounted = true;
+      setImmediate(() => {
+        isCounted = false;
+        if (++draws >= drawsPerFrame) wake();
+      });
+    },
+  });
+  return () =>
+    new Promise((resolve) => {
+      wake = resolve;
+      draws = 0;
+      setImmediate(() => {}); // Without one more turn of the loop, Node would exit rather than signal again.
+    });
+}
+
+/** Makes failures of the GPU end the run. @returns {() => Promise<unknown>} Waits until all of them are known. */
+function watchDevices() {
+  /** @type {GPUDevice[]} */
+  const devices = [];
+  onUncapturedError((/** @type {GPUError} */ error) => {
+    void Promise.reject(new Error(`Uncaptured ${error.constructor.name}: ${error.message}`));
+  });
+  onDeviceCreated((/** @type {GPUDevice} */ device) => {
+    devices.push(device);
+    void device.lost.then(({ reason, message }) => {
+      if (reason !== 'destroyed') throw new Error(`The device was lost: ${message}`);
+    });
+  });
+  return () => Promise.all(devices.map((device) => device.queue.onSubmittedWorkDone()));
+}
+
+/** @param {Set<string>} contextTypes Those that the page asked for. @param {string | undefined} selector */
+function whyNoPicture(contextTypes, selector) {
+  if (selector) return `No canvas that matches '${selector}' has a picture.`;
+  if (contextTypes.has('webgpu')) return 'It did not call getCurrentTexture(), or resized the canvas afterwards.';
+  if ([...contextTypes].some((type) => type.includes('webgl'))) return 'It asked for WebGL, which is not offered.';
+  return "It did not call getContext('webgpu').";
+}
+
+/**
+ * Yields once for each frame, from the first that has a picture.
+ * @param {object} options
+ * @param {URL} options.url
+ * @param {import('./media-queries.js').Size} options.viewport
+ * @param {boolean} options.fitsCanvas
+ * @param {string} [options.selector] Of the canvases to picture.
+ * @param {(message: string) => void} options.warn
+ * @returns {AsyncGenerator<() => Promise<Pixels>, void>} Each value takes the picture of its frame.
+ */
+async function* runPage({ url, viewport, fitsCanvas, selector, warn }) {
+  const settle = takeOverFrames();
+  const finishGpuWork = watchDevices();
+  /** @type {Surface[]} */
+  const surfaces = [];
+  /** @type {Set<string>} */
+  const contextTypes = new Set();
+  onContextRequest((surface, type) => {
+    contextTypes.add(type);
+    // Scratch 2D canvases can be many, and are never the picture.
+    if (surface.backing && (surface.element || type === 'webgpu')) surfaces.push(surface);
+  });
+
+  const source = readSource(url, viewport);
+  const clock = new Clock();
+  const page = { clock, site: new Site(url, warn), warn };
+  const { dom, scripts } = await openWindow({ html: source.html, url, viewport }, page);
+  const readSheet = (/** @type {URL} */ sheet) => page.site.readSheet(sheet, source.encoding);
+  const layout = await Layout.create(dom.window, { viewport, fitsCanvas, readSheet });
+  const notifyObservers = equipGeometry(dom.window, layout);
+
+  const { runScript } = source;
+  void new DocumentLoader(dom, scripts, page, source.encoding).load(runScript && (() => runScript(scripts)));
+  await settle();
+
+  /** @type {Surface[]} */
+  let chosen = [];
+  for (let tick = 1; ; tick = Math.max(tick + 1, Math.ceil(clock.now / frames.framePeriod))) {
+    const time = tick * frames.framePeriod;
+    // In a browser, frames go by while a page loads, so its observers have reported before it first draws.
+    if (chosen.length === 0) notifyObservers();
+    while (clock.runNext(time)) await settle();
+    clock.advanceTo(time);
+    await frames.runCallbacks(time);
+    await settle();
+    notifyObservers();
+    await settle();
+    frames.present();
+
+    const drawn = chooseSurfaces(surfaces, layout, selector);
+    if (drawn.length > 0) chosen = drawn;
+    if (chosen.length > 0) {
+      yield async () => {
+        const picture = takePicture(chosen, layout);
+        await finishGpuWork();
+        await settle();
+        return picture;
+      };
+      continue;
+    }
+    const isIdle = !clock.hasTimers && !frames.hasCallbacks();
+    if (isIdle || time >= patience * 1000) {
+      await finishGpuWork();
+      await settle();
+      const when = isIdle ? ', and has nothing left to run' : ` in ${patience} seconds of its time`;
+      throw new Error(`The page never drew${when}. ${whyNoPicture(contextTypes, selector)}`);
+    }
+  }
+}
+
+module.exports = { runPage };

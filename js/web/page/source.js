@@ -1,0 +1,52 @@
+'use strict';
+// Turns the file that the user names, a page or a script, into a document.
+
+const { createRequire } = require('node:module');
+const { fileURLToPath } = require('node:url');
+const { readFile } = require('../resources.js');
+const { decodeText } = require('../text.js');
+const { defineValues } = require('../webidl.js');
+const { compilesAsScript } = require('./modules.js');
+
+/** @import { Size } from './media-queries.js' */
+/**
+ * @typedef {object} Source
+ * @property {string} html
+ * @property {string} encoding
+ * @property {(scripts: import('./modules.js').ScriptRunner) => Promise<void>} [runScript]
+ */
+
+/** @param {Buffer} bytes */
+function declaredEncoding(bytes) {
+  const head = bytes.toString('latin1').split(/<(?:body|script)\b/i)[0];
+  return /<meta\s[^>]*?charset\s*=\s*["']?\s*([\w:.-]+)/i.exec(head.replace(/<!--.*?-->/gs, ''))?.[1];
+}
+
+/**
+ * A script gets a page with one canvas that fills the window, and Node's `require` and `process`.
+ * @param {URL} url @param {string} text @param {Size} viewport
+ */
+function scriptSource(url, text, { width, height }) {
+  const style = 'position: fixed; left: 0; top: 0; width: 100%; height: 100%';
+  return {
+    html: `<!DOCTYPE html><body style="margin: 0"><canvas width="${width}" height="${height}" style="${style}"></canvas>`,
+    encoding: 'utf-8',
+    /** @param {import('./modules.js').ScriptRunner} scripts */
+    async runScript(scripts) {
+      defineValues(scripts.global, { process, require: createRequire(fileURLToPath(url)) });
+      if (/\.mjs$/i.test(url.pathname) || !compilesAsScript(text)) await scripts.runModule({ url });
+      else scripts.runClassic({ url }, text);
+    },
+  };
+}
+
+/** @param {URL} url @param {Size} viewport @returns {Source} */
+function readSource(url, viewport) {
+  const file = fileURLToPath(url);
+  const bytes = readFile(file);
+  if (/\.[cm]?js$/i.test(file)) return scriptSource(url, decodeText(bytes, file).text, viewport);
+  const { text, encoding } = decodeText(bytes, file, { declared: declaredEncoding(bytes) });
+  return { html: text, encoding };
+}
+
+module.exports = { readSource };
