@@ -1,6 +1,7 @@
 // The open Vulkan instance, and what its physical devices can do.
 #pragma once
 
+#include <atomic>
 #include <string>
 #include <vector>
 
@@ -56,6 +57,7 @@ struct Loader {
   VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
   bool hasDebugUtils = false;
   InstanceFunctions vk;
+  mutable std::atomic<bool> hasLavapipeDevice = false;
   std::vector<Adapter> adapters;
   std::vector<AdapterProperties> properties;  // Of the same adapters.
 };

@@ -105,6 +105,32 @@ void load(Loader& loader, bool validate) {
   }
 }
 
+struct Shared {
+  std::mutex mutex;
+  std::weak_ptr<const Loader> loaders[2];  // Without and with validation.
+};
+
+// Never destroyed: a thread may use it while the process exits.
+Shared& processWide() {
+  static Shared& shared = *new Shared;
+  return shared;
+}
+
+// The devices of one lavapipe instance share its threads, so that a runaway shader on one would stall all the others.
+// The first gets the instance that is open, and each further one gets its own.
+std::shared_ptr<const Loader> loaderForDevice(const std::shared_ptr<const Loader>& open, size_t adapter) {
+  if (open->properties[adapter].driverId != VK_DRIVER_ID_MESA_LLVMPIPE) return open;
+  if (!open->hasLavapipeDevice.exchange(true)) {
+    return {open.get(), [open](const Loader*) { open->hasLavapipeDevice = false; }};
+  }
+  auto own = std::make_shared<Loader>();
+  const std::lock_guard lock(processWide().mutex);
+  load(*own, open->messenger != VK_NULL_HANDLE);
+  const bool listsTheSame =
+      adapter < own->properties.size() && own->properties[adapter].name == open->properties[adapter].name;
+  return listsTheSame ? own : open;
+}
+
 }  // namespace
 
 Loader::~Loader() {
@@ -113,13 +139,7 @@ Loader::~Loader() {
 }
 
 std::shared_ptr<const Instance> Instance::open() {
-  struct Shared {
-    std::mutex mutex;
-    std::weak_ptr<const Loader> loaders[2];  // Without and with validation.
-  };
-  // Never destroyed: a thread may be in here while the process exits.
-  static Shared& shared = *new Shared;
-
+  Shared& shared = processWide();
   const bool validate = debugSwitches().validate;
   const std::lock_guard lock(shared.mutex);
   if (auto loader = shared.loaders[validate].lock()) return std::make_shared<Instance>(std::move(loader));
@@ -136,7 +156,8 @@ const std::string& Instance::problem() const { return loader_->problem; }
 std::span<const AdapterProperties> Instance::adapters() const { return loader_->properties; }
 
 Result<std::unique_ptr<Device>> Instance::createDevice(size_t adapter, DeviceOptions options) const {
-  auto driver = std::make_shared<Driver>(loader_, loader_->adapters[adapter]);
+  const std::shared_ptr<const Loader> loader = loaderForDevice(loader_, adapter);
+  auto driver = std::make_shared<Driver>(loader, loader->adapters[adapter]);
   NGPU_TRY(driver->start(options.features));
   return std::make_unique<Device>(Remains(new Context(std::move(driver), std::move(options))));
 }
