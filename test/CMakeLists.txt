@@ -14,7 +14,7 @@ function(add_suite layer)
 endfunction()
 
 add_suite(base)
-add_suite(wgsl SPIRV-Tools-shared)
+add_suite(wgsl SPIRV-Tools)
 add_suite(model)
 add_suite(loop ${LIBUV})
 add_suite(vulkan ngpu_wgsl)
