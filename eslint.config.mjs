@@ -8,5 +8,6 @@ export default [
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { 'prefer-const': 'error', eqeqeq: ['error', 'smart'] } },
   { files: ['bench/**', 'examples/**', 'scripts/lib/**', 'test-js/**'], languageOptions: { globals: webgpu } },
+  { files: ['test-js/{web,cli}/**'], languageOptions: { globals: globals.browser } },
   { files: ['js/**/*.js', 'test-js/**/*.js'], languageOptions: { sourceType: 'commonjs' } },
 ];

@@ -31,9 +31,16 @@ const mediaTypes = {
   '.wgsl': 'text/wgsl',
 };
 
-/** Accents are stored composed by some systems and decomposed by others. @param {string} file */
+/**
+ * Accents are stored composed by some systems and decomposed by others, so each part of a path may be either.
+ * @param {string} file @returns {string | undefined}
+ */
 function findFile(file) {
-  return [file, file.normalize('NFC'), file.normalize('NFD')].find((spelling) => fs.existsSync(spelling));
+  if (fs.existsSync(file)) return file;
+  const folder = /[^ -~]/.test(file) && findFile(path.dirname(file));
+  if (!folder) return undefined;
+  const spellings = ['NFC', 'NFD'].map((form) => path.join(folder, path.basename(file).normalize(form)));
+  return spellings.find((spelling) => fs.existsSync(spelling));
 }
 
 /** @type {Record<string, string | undefined>} */

@@ -81,6 +81,19 @@ function completeElements(window) {
   defineValues(window.document, { fonts: Object.assign(new window.EventTarget(), fonts) });
 }
 
+/** The DOM library lets no file change its address, which a page on a server may. @param {any} dom */
+function allowNewAddresses(dom) {
+  const { History, document } = dom.window;
+  for (const name of ['pushState', 'replaceState']) {
+    const original = History.prototype[name];
+    /** @param {unknown} state @param {string} title @param {string | null} [address] */
+    History.prototype[name] = function (state, title, address) {
+      original.call(this, state, title);
+      if (address) dom.reconfigure({ url: new URL(address, document.baseURI).href });
+    };
+  }
+}
+
 /** AbortSignal is Node's, for fetch(), and the DOM library takes only its own. @param {any} window */
 function acceptNodeSignals(window) {
   const { addEventListener, removeEventListener } = window.EventTarget.prototype;
@@ -119,6 +132,8 @@ async function openWindow({ html, url, viewport }, page) {
   equipMediaElements(window);
   completeElements(window);
   acceptNodeSignals(window);
+  allowNewAddresses(dom);
+  defineValues(window.navigator, { getGamepads: () => [] });
   defineScreen(window, viewport);
   defineValues(window, {
     ...doingNothing(idleMethods.window),
