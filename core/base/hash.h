@@ -3,7 +3,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
+#include <type_traits>
 
 namespace ngpu {
 
@@ -14,5 +16,26 @@ struct Digest {
 };
 
 Digest digestOf(std::string_view bytes, uint64_t seed = 0);
+
+struct DigestHash {
+  size_t operator()(const Digest& digest) const { return digest.low; }
+};
+
+// Gathers the values that make up a cache key.
+class Hasher {
+ public:
+  template <class... Values>
+  Hasher& add(const Values&... values) {
+    static_assert(((std::has_unique_object_representations_v<Values> || std::is_floating_point_v<Values>)&&...),
+                  "padding would make equal keys differ");
+    (bytes_.append(reinterpret_cast<const char*>(&values), sizeof(values)), ...);
+    return *this;
+  }
+  Hasher& addText(std::string_view text) { return add(digestOf(text)); }
+  Digest digest() const { return digestOf(bytes_); }
+
+ private:
+  std::string bytes_;
+};
 
 }  // namespace ngpu

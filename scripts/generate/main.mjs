@@ -1,7 +1,11 @@
 // Writes the code that follows from the IDL. Usage: main.mjs CPP_FOLDER
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { cppEnums } from './cpp-enums.mjs';
+import { cppStream } from './cpp-stream.mjs';
+import { jsCommands } from './js-commands.mjs';
+import { jsInterfaces } from './js-interfaces.mjs';
 
 /** Leaves an unchanged file alone, so that its time stamp triggers no rebuild. @param {string} path @param {string} body */
 function write(path, body) {
@@ -11,4 +15,12 @@ function write(path, body) {
   writeFileSync(path, text);
 }
 
-write(join(process.argv[2], 'model/enums.h'), cppEnums());
+const cppFolder = process.argv[2];
+const jsFolder = fileURLToPath(new URL('../../js/generated', import.meta.url));
+const { descriptors, dispatch } = cppStream();
+
+write(join(cppFolder, 'model/enums.h'), cppEnums());
+write(join(cppFolder, 'gpu/descriptors.h'), descriptors);
+write(join(cppFolder, 'gpu/dispatch.cpp'), dispatch);
+write(join(jsFolder, 'commands.js'), jsCommands());
+write(join(jsFolder, 'interfaces.js'), jsInterfaces());

@@ -1,0 +1,22 @@
+foreach(package node-api-headers node-addon-api)
+  execute_process(COMMAND ${NODE} -p "path.dirname(require.resolve('${package}/package.json'))"
+                  WORKING_DIRECTORY ${CMAKE_SOURCE_DIR} OUTPUT_VARIABLE ${package} OUTPUT_STRIP_TRAILING_WHITESPACE
+                  COMMAND_ERROR_IS_FATAL ANY)
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(addon MODULE ${sources})
+set_target_properties(addon PROPERTIES PREFIX "" OUTPUT_NAME navigator_gpu SUFFIX .node
+                                       LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
+target_include_directories(addon SYSTEM PRIVATE ${node-api-headers}/include ${node-addon-api})
+# A call that fails because its worker is being terminated must not be fatal.
+target_compile_definitions(addon PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_DISABLE_DEPRECATED
+                                         NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
+# Node-API and libuv come from the Node that loads the addon. Background threads outlive any one worker, so the addon
+# is never unloaded.
+target_link_libraries(addon PRIVATE ngpu_gpu)
+target_link_options(addon PRIVATE LINKER:--gc-sections LINKER:-z,nodelete
+                                  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+if(NOT NGPU_SANITIZE)
+  target_link_options(addon PRIVATE -static-libstdc++ -static-libgcc)
+endif()

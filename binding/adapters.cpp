@@ -1,0 +1,124 @@
+// GPU objects and their adapters.
+#include "environment.h"
+#include "gpu/host.h"
+
+namespace ngpu::binding {
+namespace {
+
+using HostBox = Box<std::shared_ptr<gpu::Host>>;
+
+// By AdapterType, policy::Identifiers and policy::LimitsMode.
+constexpr const char* kAdapterTypes[] = {"discrete", "integrated", "virtual", "other", "software"};
+constexpr std::string_view kIdentifiers[] = {"full", "masked", "none"};
+constexpr std::string_view kLimitsModes[] = {"native", "tiered", "minimum"};
+
+template <class Enum>
+Enum choiceOf(Napi::Value value, std::span<const std::string_view> choices) {
+  const auto found = std::find(choices.begin(), choices.end(), textOf(value));
+  if (found == choices.end()) throw Napi::TypeError::New(value.Env(), "An option is none of its choices.");
+  return static_cast<Enum>(found - choices.begin());
+}
+
+// From the ResolvedOptions of js/host/options.js.
+policy::Options optionsOf(Napi::Object given) {
+  policy::Options options{
+      .enabled = booleanOf(given.Get("enabled")),
+      .adapter = textOf(given.Get("adapter")),
+      .identifiers = choiceOf<policy::Identifiers>(given.Get("identifiers"), kIdentifiers),
+      .limits = choiceOf<policy::LimitsMode>(given.Get("limits"), kLimitsModes),
+      .hideFeatures = featuresOf(given.Get("hideFeatures")),
+      .watchdogMs = numberOf(given.Get("watchdogMs")),
+      .timestampStepNs = u64Of(given.Get("timestampStepNs")),
+      .cachePartition = textOf(given.Get("cachePartition")),
+  };
+  forEachItem(given.Get("blocklist"), [&](Napi::Value item) {
+    const auto rule = item.As<Napi::Object>();
+    options.blocklist.push_back({textOf(rule.Get("vendor")), textOf(rule.Get("architecture")), textOf(rule.Get("name")),
+                                 textOf(rule.Get("driverBelow"))});
+  });
+  if (const Napi::Value budget = given.Get("memoryBudget"); !budget.IsNull()) options.memoryBudget = u64Of(budget);
+  if (const auto limit = given.Get("lossLimit").As<Napi::Object>(); !limit.IsNull()) {
+    const auto count = static_cast<uint32_t>(std::min<uint64_t>(u64Of(limit.Get("count")), UINT32_MAX));
+    options.lossLimit = {count, numberOf(limit.Get("withinMs"))};
+  }
+  return options;
+}
+
+Napi::Value identityToJs(Napi::Env env, const policy::Identity& identity) {
+  return objectOf(env, {{"vendor", toJs(env, identity.vendor)},
+                        {"architecture", toJs(env, identity.architecture)},
+                        {"device", toJs(env, identity.device)},
+                        {"description", toJs(env, identity.description)}});
+}
+
+// As the Offer of js/api/adapter.js.
+Napi::Value adapterToJs(Napi::Env env, const std::shared_ptr<gpu::Adapter>& adapter) {
+  const policy::Offer& offer = adapter->offer;
+  const AdapterProperties& properties = adapter->properties();
+  const policy::Identifiers identifiers = adapter->host->options().identifiers;
+  const auto shown = [&](const std::string& text) {
+    return toJs(env, identifiers == policy::Identifiers::Full ? text : "");
+  };
+  const auto faultToJs = [&](const policy::DriverFault* fault) {
+    return objectOf(
+        env,
+        {{"id", toJs(env, fault->id)}, {"symptom", toJs(env, fault->symptom)}, {"remedy", toJs(env, fault->remedy)}});
+  };
+  return objectOf(env, {{"native", Box<std::shared_ptr<gpu::Adapter>>::wrap(env, adapter)},
+                        {"features", toJs(env, offer.features)},
+                        {"limits", toJs(env, offer.limits)},
+                        {"identity", identityToJs(env, offer.identity)},
+                        {"maskedIdentity", identityToJs(env, policy::mask(offer.identity, identifiers))},
+                        {"subgroupMinSize", toJs(env, offer.subgroupMinSize)},
+                        {"subgroupMaxSize", toJs(env, offer.subgroupMaxSize)},
+                        {"isFallbackAdapter", Napi::Boolean::New(env, offer.isFallback)},
+                        {"name", shown(properties.name)},
+                        {"driver", shown(properties.driverName + " " + properties.driverInfo)},
+                        {"type", toJs(env, kAdapterTypes[static_cast<size_t>(properties.type)])},
+                        {"faults", arrayOf(env, offer.faults, faultToJs)}});
+}
+
+Napi::Value createHost(Call call) {
+  const auto& outlet = Environment::of(call.Env()).outlet();
+  return HostBox::wrap(call.Env(), std::make_shared<gpu::Host>(optionsOf(call[0].As<Napi::Object>()), outlet));
+}
+
+// (host, target, request, powerPreference, forceFallbackAdapter, compatibility)
+Napi::Value findAdapters(Call call) {
+  policy::AdapterRequest wanted{.forceFallbackAdapter = booleanOf(call[4]),
+                                .featureLevel = booleanOf(call[5]) ? FeatureLevel::Compatibility : FeatureLevel::Core};
+  if (!call[3].IsUndefined()) wanted.powerPreference = enumOf<PowerPreference>(call[3]);
+  HostBox::unwrap(call[0])->findAdapters(u32Of(call[1]), u32Of(call[2]), wanted);
+  return call.Env().Undefined();
+}
+
+Napi::Value expireAdapters(Call call) {
+  HostBox::unwrap(call[0])->expireAdapters();
+  return call.Env().Undefined();
+}
+
+Napi::Value compileCounts(Call call) {
+  const Napi::Env env = call.Env();
+  const gpu::ShaderCache::Counts& counts = HostBox::unwrap(call[0])->shaders().counts();
+  return objectOf(env, {{"modules", toJs(env, counts.modules.load())},
+                        {"shaders", toJs(env, counts.shaders.load())},
+                        {"pipelines", toJs(env, counts.pipelines.load())}});
+}
+
+}  // namespace
+
+Napi::Value toJs(Napi::Env env, gpu::event::Adapters& found) {
+  return objectOf(
+      env, {{"offers", arrayOf(env, found.adapters, [&](const auto& adapter) { return adapterToJs(env, adapter); })},
+            {"whyNone", toJs(env, found.whyNone)}});
+}
+
+void defineAdapterFunctions(Napi::Object exports) {
+  define(exports, "createHost", createHost);
+  define(exports, "findAdapters", findAdapters);
+  define(exports, "expireAdapters", expireAdapters);
+  define(exports, "compileCounts", compileCounts);
+  define(exports, "defaultLimits", [](Call call) { return toJs(call.Env(), defaultLimits(FeatureLevel::Core)); });
+}
+
+}  // namespace ngpu::binding

@@ -1,0 +1,44 @@
+// The addon's state for one JS thread: the way back into it.
+//
+// There is no other state, so workers come and go without touching each other.
+#pragma once
+
+#include "gpu/events.h"
+#include "values.h"
+
+namespace ngpu::binding {
+
+class Environment {
+ public:
+  static void install(Napi::Env env, Napi::Object exports);
+  static Environment& of(Napi::Env env) { return *env.GetInstanceData<Environment>(); }
+
+  const std::shared_ptr<gpu::Outlet>& outlet() const { return outlet_; }
+  // Tells the garbage collector what has been allocated and freed since the last time.
+  void reportMemory();
+
+ private:
+  explicit Environment(Napi::Env env);
+
+  void deliver(gpu::Event& event);
+  static void close(napi_async_cleanup_hook_handle handle, void* self);
+
+  Napi::Env env_;
+  const std::shared_ptr<gpu::Outlet> outlet_ = std::make_shared<gpu::Outlet>();
+  Napi::FunctionReference listener_;
+  int64_t reportedBytes_ = 0;
+};
+
+// Each defines its part of the addon, and turns its kind of event into a JS value.
+void defineAdapterFunctions(Napi::Object exports);
+Napi::Value toJs(Napi::Env env, gpu::event::Adapters& found);
+
+void defineDeviceFunctions(Napi::Object exports);
+
+void defineMappingFunctions(Napi::Object exports);
+Napi::Value toJs(Napi::Env env, gpu::event::Mapped& mapped);
+
+void defineCompilerFunctions(Napi::Object exports);
+Napi::Value toJs(Napi::Env env, gpu::event::Messages& messages);
+
+}  // namespace ngpu::binding

@@ -1,0 +1,92 @@
+#include "gpu/pipeline/pipeline.h"
+
+#include "gpu/device_timeline.h"
+#include "gpu/pipeline/shader_module.h"
+#include "gpu/pipeline/stage_bindings.h"
+
+namespace ngpu::gpu {
+
+Status Pipeline::chooseLayout(const GPUPipelineDescriptorBase& descriptor,
+                              std::span<const wgsl::EntryPoint* const> entryPoints) {
+  if (PipelineLayout* const* given = std::get_if<PipelineLayout*>(&descriptor.layout)) {
+    layout_ = *given;
+    return layout_->usable();
+  }
+  NGPU_TRY_ASSIGN(layout_, deriveLayout(device(), entryPoints));
+  return {};
+}
+
+Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, const wgsl::EntryPoint& entryPoint) {
+  ShaderRecipe recipe;
+  NGPU_TRY_ASSIGN(recipe.options.bindings, matchBindings(entryPoint, *layout_));
+  recipe.options.depthRangeOffset = kDepthRangeOffset;
+  recipe.options.robustBuffers = device().backend().robustBuffers();
+  recipe.options.robustImages = device().backend().robustImages();
+
+  const CheckedModule& checked = stage.module->checked();
+  Hasher hasher;
+  hasher.add(checked.key).addText(entryPoint.name);
+  std::vector<wgsl::OverrideValue> constants;
+  for (const auto& [key, value] : stage.constants) {
+    constants.push_back({key, value});
+    hasher.addText(key).add(value);
+  }
+  recipe.specializationKey = hasher.digest();
+  NGPU_TRY_ASSIGN(recipe.specialization, wgsl::specialize(checked.module, entryPoint, constants));
+
+  immediateSlots_ |= entryPoint.immediateSlots;
+  for (size_t i = 0; i < entryPoint.resources.size(); i++) {
+    const wgsl::Resource& resource = entryPoint.resources[i];
+    const uint32_t slot = recipe.options.bindings[i];
+    const LayoutEntry& entry = layout_->shapeAt(resource.group)->entries()[slot];
+    if (entry.bindingClass == BindingClass::Buffer && entry.minBindingSize == 0) {
+      lateSizes_.push_back({resource.group, slot, resource.minBindingSize});
+    }
+  }
+  return recipe;
+}
+
+void Pipeline::adopt(std::vector<ShaderRecipe> shaders, std::optional<RenderState> render) {
+  PipelineRecipe recipe{layout_, std::move(shaders), std::move(render)};
+  const Digest key = recipe.key();
+  compiled_ = device().pipelines().find(key);
+  if (compiled_) return;
+  compiled_ = new CompiledPipeline(std::move(recipe), key);
+  device().pipelines().insert(key, compiled_, 1);
+}
+
+Status Pipeline::build() {
+  Status status = compiled_->build(device().backend(), device().timeline().host().shaders());
+  if (status.ok() || status.kind() == ErrorKind::DeviceLost) return status;
+  device().pipelines().erase(compiled_->key());
+  // The specification gives pipelines no out-of-memory errors.
+  return fail(ErrorKind::Internal, "{}", status.message());
+}
+
+void Pipeline::buildAsync(const char* call, Request request, Status prepared) {
+  const auto settle = [self = Ref(this), call, request](Status status) {
+    DeviceTimeline& timeline = self->device().timeline();
+    if (!status.ok()) {
+      if (status.kind() == ErrorKind::DeviceLost) return timeline.onFailure(std::move(status));
+      return timeline.refuse(request, std::move(status).within("{} of {}", call, *self));
+    }
+    self->setValidity(Validity::Valid);
+    if (!self->label().empty()) self->publishLabel();
+    timeline.answer(request, event::Done{});
+  };
+  if (!prepared.ok()) return settle(std::move(prepared));
+
+  DeviceTimeline& timeline = device().timeline();
+  timeline.runInBackground(
+      [compiled = compiled_.get(), backend = &device().backend(), shaders = &timeline.host().shaders()] {
+        static_cast<void>(compiled->build(*backend, *shaders));  // Kept, for the build() below.
+      },
+      [this, settle] { settle(build()); });
+}
+
+void Pipeline::publishLabel() {
+  if (compiled_->compute()) return device().backend().setLabel(*compiled_->compute(), label());
+  device().backend().setLabel(*compiled_->render(), label());
+}
+
+}  // namespace ngpu::gpu

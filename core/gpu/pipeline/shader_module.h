@@ -1,0 +1,29 @@
+// GPUShaderModule.
+#pragma once
+
+#include "gpu/object.h"
+#include "gpu/shader_cache.h"
+#include "model/adapter_properties.h"
+
+namespace ngpu::gpu {
+
+class ShaderModule final : public ObjectOf<ObjectKind::ShaderModule> {
+ public:
+  using ObjectOf::ObjectOf;
+  Status init(const GPUShaderModuleDescriptor& descriptor);
+
+  const CheckedModule& checked() const { return checked_; }
+  // The specification's "get the entry point".
+  Result<const wgsl::EntryPoint*> findEntryPoint(wgsl::Stage stage, std::optional<std::string_view> name) const;
+
+  // Commands.
+  Status getCompilationInfo(Request request);
+
+ private:
+  CheckedModule checked_;
+};
+
+std::string_view nameOf(wgsl::Stage stage);
+EnumSet<wgsl::Extension> extensionsOf(FeatureSet features);
+
+}  // namespace ngpu::gpu

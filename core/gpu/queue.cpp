@@ -1,0 +1,129 @@
+#include "gpu/queue.h"
+
+#include <cstring>
+
+#include "gpu/checks.h"
+#include "gpu/device_timeline.h"
+#include "gpu/encoding/command_encoder.h"
+#include "gpu/encoding/texel_copy.h"
+#include "gpu/resources/buffer.h"
+
+namespace ngpu::gpu {
+namespace {
+
+bool holdsImages(const Capabilities& capabilities, const FormatInfo& format) {
+  return format.color && format.kind == ComponentKind::Float &&
+         capabilities.formatCan(format.id, FormatCaps::kRender) && !ngpu::nameOf(format.id).ends_with("snorm");
+}
+
+}  // namespace
+
+template <class Work>
+Status Queue::enqueue(Work work) {
+  bool wanted = false;
+  NGPU_TRY_ASSIGN(wanted, device_.timeline().makeRoom());
+  if (!wanted) return {};
+  NGPU_TRY(work(device_.backend()));
+  device_.timeline().noteSubmissions();
+  return {};
+}
+
+Status Queue::submit(std::span<CommandBuffer* const> commandBuffers) {
+  Status status = validateSubmit(commandBuffers);
+  for (CommandBuffer* commandBuffer : commandBuffers) commandBuffer->setValidity(Validity::Spent);
+  NGPU_TRY(std::move(status));
+  return enqueue([this](vulkan::Device& backend) { return backend.submit(lists_); });
+}
+
+Status Queue::validateSubmit(std::span<CommandBuffer* const> commandBuffers) {
+  lists_.clear();
+  const uint64_t mark = device_.newMark();
+  for (CommandBuffer* commandBuffer : commandBuffers) {
+    NGPU_TRY(commandBuffer->usable());
+    if (!commandBuffer->mark(mark)) return invalid("{} is listed twice.", *commandBuffer);
+    NGPU_TRY(commandBuffer->recording().checkSubmittable().within("In {}", *commandBuffer));
+    lists_.push_back(&commandBuffer->recording().commands);
+  }
+  return {};
+}
+
+Status Queue::onSubmittedWorkDone(Request request) {
+  NGPU_TRY(device_.backend().flush());
+  device_.timeline().answerAfter(device_.backend().lastSubmitted(), request, event::Done{});
+  return {};
+}
+
+Status Queue::writeBuffer(Buffer* buffer, uint64_t offset, Bytes data) {
+  NGPU_TRY(buffer->usableAs(BufferUsage::kCopyDst));
+  NGPU_TRY(buffer->checkSubmittable());
+  return write(*buffer, offset, data);
+}
+
+Status Queue::write(Buffer& buffer, uint64_t offset, Bytes data) {
+  NGPU_TRY(checkMultiple("bufferOffset", offset, 4));
+  NGPU_TRY(checkMultiple("size", data.size(), 4));
+  NGPU_TRY(buffer.checkRange(offset, data.size()));
+  if (data.empty()) return {};
+  return enqueue([&](vulkan::Device& backend) { return backend.writeBuffer(*buffer.backend(), offset, data); });
+}
+
+Status Queue::writeTexture(const GPUTexelCopyTextureInfo& destination, Bytes data,
+                           const GPUTexelCopyBufferLayout& layout, const GPUExtent3DDict& size) {
+  const Extent3D extent = extentOf(size);
+  TexelPlace place;
+  TexelLayout resolved;
+  NGPU_TRY_ASSIGN(place, resolveTexelPlace(destination, extent, TextureUsage::kCopyDst));
+  NGPU_TRY(destination.texture->checkSubmittable());
+  NGPU_TRY_ASSIGN(resolved,
+                  resolveTexelLayout(destination, extent, TextureUsage::kCopyDst, layout, data.size(), false));
+  if (size.width == 0 || size.height == 0 || size.depthOrArrayLayers == 0) return {};
+  return enqueue([&](vulkan::Device& backend) { return backend.writeTexture(place, data.data(), resolved, extent); });
+}
+
+Status Queue::writeExternalImage(const GPUTexelCopyTextureInfo& destination, Bytes data, uint32_t bytesPerRow,
+                                 const GPUExtent3DDict& size) {
+  const Texture& texture = *destination.texture;
+  const auto write = [&]() -> Status {
+    NGPU_TRY(texture.usableAs(TextureUsage::kCopyDst | TextureUsage::kRenderAttachment));
+    if (texture.descriptor().dimension != TextureDimension::D2) return invalid("{} is not '2d'.", texture);
+    if (!holdsImages(device_.capabilities(), texture.format())) {
+      return invalid("{} has the format {}, which is not a renderable unorm or float one.", texture,
+                     texture.format().id);
+    }
+    GPUTexelCopyBufferLayout layout{.bytesPerRow = bytesPerRow};
+    // An empty copy has no pixels to describe.
+    if (size.width == 0 || size.height == 0 || size.depthOrArrayLayers == 0) {
+      layout.bytesPerRow = std::min<uint64_t>(uint64_t{size.width} * texture.format().blockBytes, UINT32_MAX);
+    }
+    return writeTexture(destination, data, layout, size);
+  };
+  if (Status status = write(); !status.ok())
+    device_.report(std::move(status).within("GPUQueue.copyExternalImageToTexture"));
+  return {};
+}
+
+Status Queue::readTexture(Texture& texture, std::span<uint8_t> texels) {
+  if (!texture.isValid() || !texture.isReadableByHost()) return {};
+  const Extent3D size{texture.descriptor().size.width, texture.descriptor().size.height, 1};
+  const uint32_t bytesPerRow = size.width * texture.format().blockBytes;
+  if (texels.size() != uint64_t{bytesPerRow} * size.height) return {};
+
+  vulkan::Device& backend = device_.backend();
+  vulkan::Owned<vulkan::Buffer> staging;
+  NGPU_TRY_ASSIGN(staging,
+                  backend.createBuffer(roundUp(texels.size(), 4), BufferUsage::kMapRead | BufferUsage::kCopyDst));
+  CommandList list;
+  list.append(
+      cmd::CopyTextureToBuffer{{.texture = texture.backend()}, staging.get(), {0, bytesPerRow, size.height}, size});
+  lists_ = {&list};
+  NGPU_TRY(backend.submit(lists_));
+  device_.timeline().noteSubmissions();
+  vulkan::Mapping memory;
+  NGPU_TRY_ASSIGN(memory, backend.map(*staging));
+  if (device_.timeline().awaitSubmission(memory.readyAt())) {
+    std::memcpy(texels.data(), memory.read(0, texels.size()).data(), texels.size());
+  }
+  return {};
+}
+
+}  // namespace ngpu::gpu

@@ -1,0 +1,66 @@
+#include "gpu/shader_cache.h"
+
+namespace ngpu::gpu {
+namespace {
+
+constexpr size_t kModuleBytes = 24 << 20;
+constexpr size_t kShaderBytes = 8 << 20;
+constexpr size_t kEntryOverhead = 256;
+
+}  // namespace
+
+Digest ShaderRecipe::key() const {
+  Hasher hasher;
+  hasher.add(specializationKey, options.writesPointSize, options.multisampled, options.robustBuffers,
+             options.robustImages);
+  for (const uint32_t binding : options.bindings) hasher.add(binding);
+  return hasher.digest();
+}
+
+ShaderCache::ShaderCache(std::string_view partition)
+    : salt_(partition.empty() ? 0 : digestOf(partition).low), modules_(kModuleBytes), shaders_(kShaderBytes) {}
+
+CheckedModule ShaderCache::check(std::string_view source, EnumSet<wgsl::Extension> allowed) {
+  const Digest key = digestOf(source, allowed.bits());
+  std::unique_lock lock(mutex_);
+  if (auto module = modules_.find(key)) return {std::move(module), key};
+  lock.unlock();
+
+  counts_.modules++;
+  auto module = wgsl::Module::check(std::string(source), allowed);
+  lock.lock();
+  modules_.insert(key, module, module->bytesHeld() + kEntryOverhead);
+  return {std::move(module), key};
+}
+
+Result<Spirv> ShaderCache::compile(const ShaderRecipe& recipe) {
+  const Digest key = recipe.key();
+  std::unique_lock lock(mutex_);
+  if (Spirv spirv = shaders_.find(key)) return spirv;
+  lock.unlock();
+
+  counts_.shaders++;
+  wgsl::SpirvOptions options = recipe.options;
+  options.salt = salt_;
+  std::vector<uint32_t> words;
+  NGPU_TRY_ASSIGN(words, wgsl::compileToSpirv(recipe.specialization, options));
+  const size_t cost = words.capacity() * sizeof(uint32_t) + kEntryOverhead;
+  Spirv spirv = std::make_shared<const std::vector<uint32_t>>(std::move(words));
+  lock.lock();
+  shaders_.insert(key, spirv, cost);
+  return spirv;
+}
+
+Result<std::vector<uint32_t>> ShaderCache::compileInternal(std::string_view source) {
+  const auto module = wgsl::Module::check(std::string(source), {});
+  if (!module->ok()) return fail(ErrorKind::Internal, "{}", module->formatDiagnostics());
+  const wgsl::EntryPoint& entryPoint = module->entryPoints().front();
+  wgsl::Specialization specialization;
+  NGPU_TRY_ASSIGN(specialization, wgsl::specialize(module, entryPoint, {}));
+  wgsl::SpirvOptions options;
+  options.salt = salt_;
+  for (const wgsl::Resource& resource : entryPoint.resources) options.bindings.push_back(resource.binding);
+  return wgsl::compileToSpirv(specialization, options);
+}
+
+}  // namespace ngpu::gpu

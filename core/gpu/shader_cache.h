@@ -1,0 +1,55 @@
+// Checked modules and their SPIR-V, shared by the devices of one GPU object and by no one else. Any thread.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "base/lru_cache.h"
+#include "wgsl/compile.h"
+
+namespace ngpu::gpu {
+
+struct CheckedModule {
+  std::shared_ptr<const wgsl::Module> module;
+  Digest key;
+};
+
+// One stage of one pipeline, ready to be compiled.
+struct ShaderRecipe {
+  wgsl::Specialization specialization;
+  wgsl::SpirvOptions options;
+  Digest specializationKey;
+
+  Digest key() const;
+};
+
+using Spirv = std::shared_ptr<const std::vector<uint32_t>>;
+
+class ShaderCache {
+ public:
+  // The work that was really done.
+  struct Counts {
+    std::atomic<uint64_t> modules = 0;
+    std::atomic<uint64_t> shaders = 0;
+    std::atomic<uint64_t> pipelines = 0;
+  };
+
+  explicit ShaderCache(std::string_view partition);
+
+  CheckedModule check(std::string_view source, EnumSet<wgsl::Extension> allowed);
+  Result<Spirv> compile(const ShaderRecipe& recipe);
+  // A module of the backend's own: one entry point, whose resources keep their binding numbers.
+  Result<std::vector<uint32_t>> compileInternal(std::string_view source);
+  Counts& counts() { return counts_; }
+
+ private:
+  const uint64_t salt_;
+  Counts counts_;
+  std::mutex mutex_;
+  LruCache<std::shared_ptr<const wgsl::Module>> modules_;
+  LruCache<Spirv> shaders_;
+};
+
+}  // namespace ngpu::gpu

@@ -1,0 +1,136 @@
+#include "loop/threads.h"
+
+#include <pthread.h>
+#include <unistd.h>
+#include <uv.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <cstdio>
+#include <cstdlib>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+namespace ngpu::loop {
+namespace {
+
+constexpr size_t kMostIdleThreads = 8;
+constexpr size_t kStackBytes = 16 << 20;  // Drivers' compilers recurse deeply.
+constexpr std::chrono::milliseconds kExitGrace(150);
+
+class Pool {
+ public:
+  // Never destroyed, as its threads outlive main().
+  static Pool& instance() {
+    static Pool* const pool = new Pool;
+    return *pool;
+  }
+
+  void spawn(Task task) {
+    std::unique_lock lock(mutex_);
+    tasks_.push_back(std::move(task));
+    unfinished_++;
+    if (tasks_.size() > idle_) return startThread();
+    lock.unlock();
+    wake_.notify_one();
+  }
+
+  void spawnBounded(Task task) {
+    {
+      const std::lock_guard lock(mutex_);
+      bounded_.push_back(std::move(task));
+      if (boundedRunners_ >= cores_) return;
+      boundedRunners_++;
+    }
+    spawn([this] {
+      while (const Task next = takeBounded()) next();
+    });
+  }
+
+  // Whether all tasks finished in time. Either way, none starts afterwards.
+  bool stop() {
+    std::unique_lock lock(mutex_);
+    if (stopped_) return true;
+    const bool finished = quiet_.wait_for(lock, kExitGrace, [this] { return unfinished_ == 0; });
+    stopped_ = true;
+    return finished;
+  }
+
+ private:
+  void startThread() {
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+    pthread_attr_setstacksize(&attributes, kStackBytes);
+    const auto entry = [](void* pool) -> void* {
+      static_cast<Pool*>(pool)->work();
+      return nullptr;
+    };
+    pthread_t thread;
+    if (pthread_create(&thread, &attributes, entry, this) == 0) idle_++;
+    pthread_attr_destroy(&attributes);
+  }
+
+  void work() {
+    pthread_setname_np(pthread_self(), "navigator-gpu");
+    std::unique_lock lock(mutex_);
+    do {
+      wake_.wait(lock, [this] { return !tasks_.empty() && !stopped_; });
+      idle_--;
+      Task task = std::move(tasks_.front());
+      tasks_.pop_front();
+      lock.unlock();
+      task();
+      task = nullptr;
+      lock.lock();
+      if (--unfinished_ == 0) quiet_.notify_all();
+    } while (++idle_ <= kMostIdleThreads + tasks_.size());
+    idle_--;
+  }
+
+  Task takeBounded() {
+    const std::lock_guard lock(mutex_);
+    if (bounded_.empty()) {
+      boundedRunners_--;
+      return nullptr;
+    }
+    Task task = std::move(bounded_.front());
+    bounded_.pop_front();
+    return task;
+  }
+
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  std::condition_variable quiet_;
+  std::deque<Task> tasks_;
+  std::deque<Task> bounded_;
+  size_t idle_ = 0;  // Includes threads that are still starting.
+  size_t unfinished_ = 0;
+  size_t boundedRunners_ = 0;
+  const size_t cores_ = std::max(1u, std::thread::hardware_concurrency());
+  bool stopped_ = false;
+};
+
+void stopOrLeave(int status, void*) {
+  if (Pool::instance().stop()) return;
+  uv_tty_reset_mode();
+  fflush(nullptr);
+  _exit(status);
+}
+
+// exit() runs its handlers newest first, and drivers add theirs as late as their first compile. It runs the calling
+// thread's thread_local destructors before any of them, so a handler that is added there comes first.
+struct ExitGuard {
+  ~ExitGuard() { on_exit(stopOrLeave, nullptr); }
+};
+
+}  // namespace
+
+void spawn(Task task) { Pool::instance().spawn(std::move(task)); }
+
+void spawnBounded(Task task) { Pool::instance().spawnBounded(std::move(task)); }
+
+void guardExit() { thread_local const ExitGuard guard; }
+
+}  // namespace ngpu::loop

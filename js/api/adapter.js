@@ -1,0 +1,83 @@
+// GPUAdapter: what the host's policy lets a program see of one physical device, and the request for a device.
+'use strict';
+
+const { Device } = require('./device.js');
+const { classes, implement, unwrap, wrap } = require('./generated.js');
+const { GPUSupportedFeatures } = require('./setlike.js');
+const idl = require('./webidl.js');
+
+/**
+ * @typedef {Record<string, string>} Identity The four strings of GPUAdapterInfo.
+ * @typedef {object} Offer As the addon gives it.
+ * @property {unknown} native
+ * @property {string[]} features
+ * @property {Record<string, number>} limits
+ * @property {Identity} identity
+ * @property {Identity} maskedIdentity
+ * @property {number} subgroupMinSize
+ * @property {number} subgroupMaxSize
+ * @property {boolean} isFallbackAdapter
+ * @property {string} name
+ * @property {string} driver
+ * @property {string} type
+ * @property {{ id: string, symptom: string, remedy: string }[]} faults
+ */
+
+class Adapter {
+  /** @param {import('./gpu.js').Host} host @param {Offer} offer */
+  constructor(host, offer) {
+    this.host = host;
+    this.offer = offer;
+    this.features = new GPUSupportedFeatures(idl.INTERNAL, offer.features);
+    this.limits = wrap.GPUSupportedLimits(offer.limits);
+    this.shown = this.currentInfo();
+    this.info = wrap.GPUAdapterInfo(this.shown);
+  }
+
+  /** What GPUAdapterInfo may show, given the consent so far. */
+  currentInfo() {
+    const { identity, maskedIdentity, subgroupMinSize, subgroupMaxSize, isFallbackAdapter } = this.offer;
+    const strings = { ...maskedIdentity };
+    for (const field of this.host.unmasked) strings[field] = identity[field];
+    return { ...strings, subgroupMinSize, subgroupMaxSize, isFallbackAdapter };
+  }
+
+  /** @param {string[]} hints */
+  async requestInfo(hints) {
+    const { identity, maskedIdentity } = this.offer;
+    const { unmasked, options } = this.host;
+    const isMasked = (/** @type {string} */ field) => identity[field] !== maskedIdentity[field] && !unmasked.has(field);
+    const fields = [...new Set(hints)].filter((field) => Object.hasOwn(identity, field) && isMasked(field));
+    const { allowUnmask, identifiers } = options;
+    if (fields.length > 0 && identifiers !== 'none') {
+      if ((await allowUnmask?.([...fields])) !== true) {
+        throw new DOMException(`The host does not allow unmasking ${fields.join(' and ')}.`, 'NotAllowedError');
+      }
+      for (const field of fields) unmasked.add(field);
+    }
+    return wrap.GPUAdapterInfo(this.currentInfo());
+  }
+}
+
+implement('GPUAdapter', { requestDevice: (self, descriptor) => Device.open(self, descriptor) });
+
+// Spellings that the standard has dropped, and that libraries still use.
+const olderMembers = {
+  /** @param {unknown} hints */
+  async requestAdapterInfo(hints = []) {
+    const what = 'GPUAdapter.requestAdapterInfo: unmaskHints';
+    /** @type {Adapter} */
+    const self = unwrap.GPUAdapter(this, 'this');
+    return self.requestInfo(
+      idl.toSequence(hints, idl.iteratorMethodOf(hints), what, (hint) => idl.toDOMString(hint, what)),
+    );
+  },
+
+  /** @returns {boolean} */
+  get isFallbackAdapter() {
+    return unwrap.GPUAdapter(this, 'this').offer.isFallbackAdapter;
+  },
+};
+Object.defineProperties(classes.GPUAdapter.prototype, Object.getOwnPropertyDescriptors(olderMembers));
+
+module.exports = { Adapter };

@@ -1,0 +1,62 @@
+// The encoders' operations that do more in JS than write their command.
+'use strict';
+
+const { wordsOf } = require('./bytes.js');
+const { requireFormatFeature } = require('./features.js');
+const { commands, implement } = require('./generated.js');
+
+/** @typedef {import('./stream.js').Handle} Handle */
+
+for (const name of ['GPUComputePassEncoder', 'GPURenderPassEncoder', 'GPURenderBundleEncoder']) {
+  const { setBindGroup, setImmediates } = commands[name];
+  const call = `${name}.setImmediates`;
+  implement(name, {
+    /** @param {Handle} self @param {number} index @param {Handle | null} group @param {Uint32Array} data @param {number} start @param {number} count */
+    setBindGroupWith5Arguments(self, index, group, data, start, count) {
+      if (start + count > data.length) {
+        throw new RangeError(
+          `${name}.setBindGroup: ${count} offsets from index ${start} are not within the ${data.length} given.`,
+        );
+      }
+      const offsets = new Array(count);
+      for (let i = 0; i < count; i++) offsets[i] = data[start + i];
+      setBindGroup(self, index, group, offsets);
+    },
+
+    /** @param {Handle} self @param {number} rangeOffset @param {ArrayBufferView} data @param {number} offset @param {number | undefined} size */
+    setImmediates: (self, rangeOffset, data, offset, size) =>
+      setImmediates(self, rangeOffset, wordsOf(call, data, offset, size)),
+  });
+}
+
+for (const [name, last] of [
+  ['GPUCommandEncoder', 'finish'],
+  ['GPURenderBundleEncoder', 'finish'],
+  ['GPUComputePassEncoder', 'end'],
+  ['GPURenderPassEncoder', 'end'],
+]) {
+  const write = commands[name][last];
+  implement(name, {
+    /** @param {Handle} self @param {object} [descriptor] */
+    [last](self, descriptor) {
+      const made = write(self, descriptor);
+      self.spend();
+      return made;
+    },
+  });
+}
+
+implement('GPUCommandEncoder', {
+  /** @param {Handle} self @param {Handle} source @param {Handle} destination @param {number | undefined} size */
+  copyBufferToBufferWith3Arguments: (self, source, destination, size) =>
+    commands.GPUCommandEncoder.copyBufferToBuffer(self, source, 0, destination, 0, size),
+});
+
+implement('GPUDevice', {
+  /** @param {Handle} self @param {{ colorFormats: (string | null)[], depthStencilFormat?: string }} descriptor */
+  createRenderBundleEncoder(self, descriptor) {
+    for (const format of [...descriptor.colorFormats, descriptor.depthStencilFormat])
+      requireFormatFeature(self, format);
+    return commands.GPUDevice.createRenderBundleEncoder(self, descriptor);
+  },
+});

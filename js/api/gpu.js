@@ -1,0 +1,89 @@
+// navigator.gpu: one host's options, and the search for adapters.
+'use strict';
+
+const { Adapter } = require('./adapter.js');
+const { Channel, addon } = require('./channel.js');
+const { implement, wrap } = require('./generated.js');
+const { WGSLLanguageFeatures } = require('./setlike.js');
+const { INTERNAL } = require('./webidl.js');
+
+/** @typedef {import('../host/options.js').ResolvedOptions} ResolvedOptions */
+/** @typedef {{ powerPreference?: string, forceFallbackAdapter?: boolean, featureLevel?: string }} AdapterRequest */
+
+const FEATURE_LEVELS = ['core', 'compatibility'];
+
+/** The implementation of a GPU object. Making one loads nothing. */
+class Host {
+  /** The fields of GPUAdapterInfo that allowUnmask has agreed to. @type {Set<string>} */
+  unmasked = new Set();
+  #resolveOptions;
+  /** @type {ResolvedOptions | undefined} */
+  #options;
+  /** @type {unknown} */
+  #native;
+  /** @type {object | undefined} */
+  #languageFeatures;
+
+  /** @param {() => ResolvedOptions} resolveOptions */
+  constructor(resolveOptions) {
+    this.#resolveOptions = resolveOptions;
+  }
+
+  get options() {
+    return (this.#options ??= this.#resolveOptions());
+  }
+
+  get native() {
+    return (this.#native ??= addon().createHost(this.options));
+  }
+
+  get wgslLanguageFeatures() {
+    return (this.#languageFeatures ??= new WGSLLanguageFeatures(INTERNAL, addon().languageFeatures()));
+  }
+
+  /**
+   * @param {AdapterRequest} wanted
+   * @returns {Promise<{ adapters: Adapter[], whyNone: string }>} Best first.
+   */
+  findAdapters({ powerPreference, forceFallbackAdapter = false, featureLevel } = {}) {
+    const compatibility = featureLevel === 'compatibility';
+    const channel = new Channel();
+    return new Promise((resolve) => {
+      channel.request(
+        (request) =>
+          addon().findAdapters(
+            this.native,
+            channel.target,
+            request,
+            powerPreference,
+            forceFallbackAdapter,
+            compatibility,
+          ),
+        (_, /** @type {{ offers: import('./adapter.js').Offer[], whyNone: string }} */ { offers, whyNone }) =>
+          resolve({ adapters: offers.map((offer) => new Adapter(this, offer)), whyNone }),
+      );
+    });
+  }
+
+  expireAdapters() {
+    if (this.#native) addon().expireAdapters(this.#native);
+  }
+}
+
+implement('GPU', {
+  /** @param {Host} self @param {Required<AdapterRequest>} wanted */
+  async requestAdapter(self, wanted) {
+    if (!FEATURE_LEVELS.includes(wanted.featureLevel)) {
+      self.options.onWarning(`No adapter: featureLevel is '${wanted.featureLevel}', not 'core' or 'compatibility'.`);
+      return null;
+    }
+    const { adapters, whyNone } = await self.findAdapters(wanted);
+    if (adapters.length > 0) return wrap.GPUAdapter(adapters[0]);
+    self.options.onWarning(whyNone);
+    return null;
+  },
+
+  getPreferredCanvasFormat: () => 'bgra8unorm',
+});
+
+module.exports = { Host };

@@ -1,0 +1,34 @@
+// GPUQueue.
+'use strict';
+
+const { allBytes, wordsOf } = require('./bytes.js');
+const { commands, implement } = require('./generated.js');
+
+/** @typedef {import('./stream.js').Handle} Handle */
+
+implement('GPUQueue', {
+  /** @param {Handle} self @param {Handle[]} commandBuffers */
+  submit(self, commandBuffers) {
+    commands.GPUQueue.submit(self, commandBuffers);
+    for (const commandBuffer of commandBuffers) commandBuffer.spend();
+    self.stream.flush();
+    self.stream.wordsSinceSubmit = 0;
+  },
+
+  /** @param {Handle} self */
+  onSubmittedWorkDone: (self) =>
+    new Promise((resolve) => {
+      self.stream.request(
+        (request) => commands.GPUQueue.onSubmittedWorkDone(self, request),
+        () => resolve(undefined),
+      );
+    }),
+
+  /** @param {Handle} self @param {Handle} buffer @param {number} bufferOffset @param {ArrayBufferView} data @param {number} offset @param {number | undefined} size */
+  writeBuffer: (self, buffer, bufferOffset, data, offset, size) =>
+    commands.GPUQueue.writeBuffer(self, buffer, bufferOffset, wordsOf('GPUQueue.writeBuffer', data, offset, size)),
+
+  /** @param {Handle} self @param {object} destination @param {ArrayBufferView} data @param {object} layout @param {object} size */
+  writeTexture: (self, destination, data, layout, size) =>
+    commands.GPUQueue.writeTexture(self, destination, allBytes(data), layout, size),
+});
