@@ -117,7 +117,7 @@ const version = scalar(
 );
 
 /** @type {Kind} */
-const feature = { check: (value, name) => oneOf(require('./feature-names.js')).check(value, name) };
+const feature = { check: (value, name) => oneOf(require('../api/generated.js').featureNames).check(value, name) };
 
 /** @type {Kind} */
 const blockRule = {

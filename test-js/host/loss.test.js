@@ -1,0 +1,210 @@
+'use strict';
+
+const assert = require('node:assert/strict');
+const { test } = require('node:test');
+const { loseDevice, memoryUsage } = require('navigator-gpu');
+const { inChild, withDebug } = require('../support/child.js');
+const {
+  createQuiet,
+  errorOf,
+  keepBusy,
+  openDevice,
+  readBuffer,
+  sleep,
+  storageBuffer,
+  timesSeven,
+} = require('../support/gpu.js');
+
+function mappedBuffer(device) {
+  const buffer = device.createBuffer({ size: 1 << 20, usage: GPUBufferUsage.COPY_SRC, mappedAtCreation: true });
+  return { buffer, bytes: new Uint8Array(buffer.getMappedRange()).fill(5) };
+}
+
+test("destroy() gives 'destroyed', unmaps, and warns of nothing", async () => {
+  const { gpu, warnings } = createQuiet();
+  const [device, spare] = [await openDevice(gpu), await gpu.requestAdapter()];
+  const { buffer, bytes } = mappedBuffer(device);
+  device.destroy();
+  loseDevice(device, 'too late');
+  assert.deepEqual([buffer.mapState, bytes.length, (await device.lost).reason], ['unmapped', 0, 'destroyed']);
+  assert.equal(await timesSeven(await spare.requestDevice()), 42);
+  assert.deepEqual(warnings, []);
+});
+
+test("loseDevice() gives 'unknown' with its message, and mapped buffers stay mapped", async () => {
+  const { gpu, warnings } = createQuiet();
+  const device = await openDevice(gpu);
+  const { buffer, bytes } = mappedBuffer(device);
+  const readable = readBuffer(device, 4);
+  device.queue.writeBuffer(readable, 0, Int32Array.of(77));
+  await readable.mapAsync(GPUMapMode.READ);
+
+  loseDevice(device, 'the cable came out');
+  const { reason, message } = await device.lost;
+  assert.equal(reason, 'unknown');
+  assert.match(message, /the cable came out/);
+  assert.match(String(warnings), /the cable came out/);
+  await timesSeven(await openDevice(gpu));
+  assert.deepEqual([buffer.mapState, bytes.length, bytes.every((byte) => byte === 5)], ['mapped', 1 << 20, true]);
+  assert.equal(new Int32Array(readable.getMappedRange())[0], 77);
+  buffer.unmap();
+  assert.equal(bytes.length, 0);
+  assert.throws(() => loseDevice({}), TypeError);
+});
+
+for (const [name, lose] of Object.entries({ 'loseDevice()': loseDevice, 'destroy()': (device) => device.destroy() })) {
+  test(`after ${name} every promise settles, calls are silent, and memory is returned`, async () => {
+    const { gpu, warnings } = createQuiet();
+    const [device, other] = [await openDevice(gpu), await openDevice(gpu)];
+    device.onuncapturederror = ({ error }) => warnings.push(error.message);
+    const kept = [storageBuffer(device, 32 << 20), readBuffer(device, 4)];
+    keepBusy(device, 500);
+    device.queue.writeBuffer(kept[1], 0, new Int32Array(1));
+    const promises = () => {
+      const module = device.createShaderModule({ code: '@compute @workgroup_size(1) fn main() {}' });
+      device.pushErrorScope('validation');
+      return Promise.allSettled([
+        kept[1].mapAsync(GPUMapMode.READ),
+        device.queue.onSubmittedWorkDone(),
+        device.createComputePipelineAsync({ layout: 'auto', compute: { module } }),
+        module.getCompilationInfo(),
+        device.popErrorScope(),
+      ]);
+    };
+    const outcomesOf = (results) => results.map(({ status, reason }) => reason?.name ?? status);
+    const expected = ['AbortError', 'fulfilled', 'fulfilled', 'fulfilled', 'fulfilled'];
+
+    const pending = promises();
+    lose(device);
+    assert.deepEqual(outcomesOf(await pending), expected);
+    await device.lost;
+    warnings.length = 0;
+
+    assert.deepEqual(outcomesOf(await promises()), expected);
+    assert.equal(await errorOf(device, () => device.createBuffer({ size: 4, usage: 0 })), null);
+    device.createShaderModule({ code: 'not WGSL' });
+    await assert.rejects(timesSeven(device), { name: 'AbortError' });
+    assert.equal(mappedBuffer(device).bytes.length, 1 << 20);
+
+    assert.equal(await timesSeven(other), 42);
+    assert.equal(await timesSeven(await openDevice(gpu)), 42);
+    assert.deepEqual(warnings, []);
+    for (let i = 0; i < 1000 && memoryUsage(device).reserved > 0; i++) await sleep(20);
+    assert.deepEqual(memoryUsage(device), { buffers: 0, textures: 0, reserved: 0 });
+  });
+}
+
+test('a loss expires the adapters handed out before it', async () => {
+  const { gpu } = createQuiet();
+  const earlier = await gpu.requestAdapter();
+  loseDevice(await openDevice(gpu));
+  assert.equal((await (await earlier.requestDevice()).lost).reason, 'unknown');
+});
+
+test('lossLimit counts each real loss once, for one GPU object', async () => {
+  const { gpu, warnings } = createQuiet({ lossLimit: { count: 2, withinMs: 3_600_000 } });
+  for (let i = 0; i < 3; i++) (await openDevice(gpu)).destroy();
+  const stale = await gpu.requestAdapter();
+  const first = await openDevice(gpu);
+  loseDevice(first);
+  loseDevice(first);
+  await (
+    await stale.requestDevice()
+  ).lost;
+  loseDevice(await openDevice(gpu));
+  assert.equal(await gpu.requestAdapter(), null);
+  assert.match(warnings.at(-1), /lossLimit of 2/);
+  assert.equal(await timesSeven(await openDevice()), 42);
+});
+
+test('losses age out of lossLimit', async () => {
+  const { gpu } = createQuiet({ lossLimit: { count: 1, withinMs: 50 } });
+  const device = await openDevice(gpu);
+  loseDevice(device);
+  await device.lost;
+  await sleep(100);
+  assert.equal(await timesSeven(await openDevice(gpu)), 42);
+});
+
+for (const call of ['vkQueueSubmit2', 'vkWaitSemaphores', 'vkAllocateMemory', 'vkCreateComputePipelines']) {
+  test(`VK_ERROR_DEVICE_LOST from ${call} loses that device alone`, async () => {
+    const message = await inChild(
+      async ({ createQuiet, keepBusy, openDevice, timesSeven, assert }) => {
+        const { gpu } = createQuiet();
+        const device = await openDevice(gpu);
+        keepBusy(device, 500);
+        await assert.rejects(timesSeven(device), { name: 'AbortError' });
+        const { reason, message } = await device.lost;
+        assert.equal(reason, 'unknown');
+        assert.equal(await timesSeven(await openDevice(gpu)), 42);
+        return message;
+      },
+      { env: withDebug(`fail=${call}:device-lost`) },
+    );
+    assert.match(message, /VK_ERROR_DEVICE_LOST/);
+  });
+}
+
+test('a failure inside device creation gives a device that starts out lost', async () => {
+  await inChild(
+    async ({ createQuiet, openDevice, timesSeven, assert }) => {
+      const { gpu } = createQuiet();
+      const device = await openDevice(gpu);
+      assert.equal((await Promise.race([device.lost, 'not yet lost'])).reason, 'unknown');
+      assert.equal(await timesSeven(await openDevice(gpu)), 42);
+    },
+    { env: withDebug('fail=1:host-memory') },
+  );
+});
+
+test('the watchdog costs a runaway shader its device and nothing else', async () => {
+  await inChild(async ({ create, createQuiet, openDevice, readBuffer, runAway, timesSeven, assert }) => {
+    const { gpu } = createQuiet({ watchdogMs: 500 });
+    const [device, other] = [await openDevice(gpu), await openDevice(create())];
+    const buffer = device.createBuffer({ size: 4, usage: GPUBufferUsage.COPY_SRC, mappedAtCreation: true });
+    let ticks = 0;
+    const timer = setInterval(() => ticks++, 10);
+    runAway(device);
+    const mapping = readBuffer(device, 4)
+      .mapAsync(GPUMapMode.READ)
+      .catch(() => {});
+    await device.queue.onSubmittedWorkDone();
+    await mapping;
+    clearInterval(timer);
+
+    const { reason, message } = await device.lost;
+    assert.deepEqual([reason, buffer.mapState], ['unknown', 'mapped']);
+    assert.match(message, /watchdog/);
+    assert.ok(ticks > 2, 'the event loop stayed live');
+    assert.equal(await timesSeven(other), 42);
+    assert.equal(await timesSeven(await openDevice(create())), 42);
+    device.destroy();
+  });
+});
+
+test('the watchdog fires when nothing waits for the work, and lossLimit counts it', async () => {
+  await inChild(async ({ createQuiet, openDevice, runAway, assert }) => {
+    const { gpu } = createQuiet({ watchdogMs: 200, lossLimit: { count: 1, withinMs: 3_600_000 } });
+    const device = await openDevice(gpu);
+    const alive = setInterval(() => {}, 1000);
+    runAway(device);
+    await device.lost;
+    clearInterval(alive);
+    assert.equal(await gpu.requestAdapter(), null);
+  });
+});
+
+test('the watchdog times each submission, not the queue or an idle device', async () => {
+  const watchdogMs = 1500;
+  const device = await openDevice(createQuiet({ watchdogMs }).gpu);
+  // The next submission is always queued before the last one ends.
+  let previous;
+  for (const end = Date.now() + watchdogMs * 1.2; Date.now() < end;) {
+    keepBusy(device, 50);
+    const done = device.queue.onSubmittedWorkDone();
+    await previous;
+    previous = done;
+  }
+  await sleep(watchdogMs * 1.1);
+  assert.equal(await timesSeven(device), 42);
+});
