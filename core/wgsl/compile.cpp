@@ -24,6 +24,7 @@ constexpr Pass kPasses[] = {
     {"lowerBufferViews", ir::lowerBufferViews},
     {"clampFragDepth", ir::clampFragDepth},
     {"zeroVariables", ir::zeroVariables},
+    {"splitLargeStores", ir::splitLargeStores},
     {"preservePadding", ir::preservePadding},
     {"spillIndexedValues", ir::spillIndexedValues},
     // The passes above make loops and indices, and those below make none.
@@ -54,7 +55,7 @@ Status lower(ir::Module& module, std::vector<IrSnapshot>* history) {
     pass.run(module);
     NGPU_TRY(finish(pass.name));
   }
-  return {};
+  return ir::checkValueSizes(module);
 }
 
 void printChanges(const std::vector<IrSnapshot>& history) {

@@ -163,14 +163,15 @@ test('buffer views reinterpret bytes', async () => {
       words[0] = bufferLength(&input);
       words[1] = size(&scratch) + narrowed(&scratch);
       words[2] = *bufferView<u32>(&scratch, 804);
-      words[3] = tail.count;
+      let misaligned = 12;
+      words[3] = tail.count + bufferView<vec2u>(&input, misaligned).x * 10;
       words[4] = arrayLength(&tail.items);
       words[5] = second(&tail.items);
       words[6] = arrayLength(bufferView<array<vec4u>>(&input, one * 32));
       *bufferView<f32>(&out, 28) = 1;
     }`;
   const inputs = [Uint32Array.from({ length: 200 }, (_, i) => i)];
-  assert.deepEqual(await dispatch(code, new Uint32Array(8), { inputs }), [800, 1088, 199, 4, 3, 9, 48, 0x3f800000]);
+  assert.deepEqual(await dispatch(code, new Uint32Array(8), { inputs }), [800, 1088, 199, 24, 3, 9, 48, 0x3f800000]);
 });
 
 test('an f16 stored through a view leaves its neighbour alone', async (t) => {

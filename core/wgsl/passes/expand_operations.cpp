@@ -47,6 +47,17 @@ Node* countZeros(Builder& b, Node* value, bool leading) {
   return b.convert(count, value->type->scalar);
 }
 
+// The instruction for clamp is undefined for bounds that descend.
+bool ascend(const Node& low, const Node& high) {
+  if (low.op != Op::Constant || high.op != Op::Constant) return false;
+  for (uint32_t i = 0; i < low.type->lanes; i++) {
+    const Lane a = low.value->lanes[i];
+    const Lane b = high.value->lanes[i];
+    if (isFloat(low.type->scalar) ? a.f > b.f : a.i > b.i) return false;
+  }
+  return true;
+}
+
 Node* saturate(Builder& b, Node* value) { return b.clamp(value, b.zero(value->type), b.constant(value->type, 1)); }
 
 // The instruction is undefined for edges that descend.
@@ -88,8 +99,8 @@ Node* expandBuiltin(Builder& b, Node& node) {
       return type == node.type ? first : &node;
     case Builtin::Abs:
       return type->scalar == ScalarKind::U32 ? first : &node;
-    case Builtin::Clamp:  // The instruction is undefined for bounds that descend, which constant ones never do.
-      if (arguments[1]->op == Op::Constant && arguments[2]->op == Op::Constant) return &node;
+    case Builtin::Clamp:
+      if (ascend(*arguments[1], *arguments[2])) return &node;
       return b.clamp(first, arguments[1], arguments[2]);
     case Builtin::Saturate:
       return saturate(b, first);

@@ -108,10 +108,10 @@ void storeValue(Builder& b, const Place& place, Node* value) {
 }
 
 Place viewOf(Builder& b, const Place& buffer, const Node& view) {
+  const uint32_t mask = ~(std::max(view.type->alignment, 1u) - 1);
   Node* offset = view.operands[1];
-  const uint32_t alignment = view.type->alignment;
-  // The checker has seen to the alignment of a constant.
-  if (offset->op != Op::Constant && alignment) offset = b.binary(BinaryOp::And, offset, b.u32(~(alignment - 1)));
+  offset =
+      offset->op == Op::Constant ? b.u32(rangeOf(offset).low & mask) : b.binary(BinaryOp::And, offset, b.u32(mask));
   Place place = advance(b, buffer, offset);
   if (view.is(Builtin::BufferArrayView)) place.end = b.binary(BinaryOp::Add, offset, view.operands[2]);
   return place;

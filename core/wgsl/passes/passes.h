@@ -6,12 +6,16 @@
 
 namespace ngpu::wgsl::ir {
 
+// All that the specification promises a function, so portable shaders get no extra loop.
+constexpr uint32_t kMaxBytesStoredAtOnce = 8192;
+
 void lowerStageIo(Module& module);
 void specializePointers(Module& module);
 void unpackHalfImmediates(Module& module);
 void lowerBufferViews(Module& module);
 void clampFragDepth(Module& module);
 void zeroVariables(Module& module);
+void splitLargeStores(Module& module);
 void preservePadding(Module& module);
 void spillIndexedValues(Module& module);
 void findRanges(Module& module);
@@ -26,5 +30,7 @@ void removeDeadCode(Module& module);
 // Fails for a shader that is small as written but, with every call inlined, too large or deep for a driver. It needs
 // callees to come before their callers.
 Status checkInlinedSize(const Module& module);
+// Fails for a shader that still has too large a value after the passes.
+Status checkValueSizes(const Module& module);
 
 }  // namespace ngpu::wgsl::ir

@@ -53,10 +53,14 @@ TEST(BackEndLimits, LargeArraysAreWalkedByLoops) {
   EXPECT_LT(result.words.size(), 4000);
 }
 
-TEST(BackEndLimits, NestingAtTheCheckersLimitIsValid) {
-  const std::string clauses =
-      repeated(120, "if (x == 1) {{}} " + repeated(9, "else if (x == {1}) {{{{}}}} ") + "else {{");
-  EXPECT_EQ(compile(compute("var<private> x: i32;", clauses + std::string(120, '}'))).error, "");
+TEST(BackEndLimits, ValuesPastTheLimitAreRefusedUnlessUnusedOrOnlyCopied) {
+  const std::string declarations = R"(
+    @group(0) @binding(0) var<storage, read_write> a: array<u32, 2000000>;
+    @group(0) @binding(1) var<storage, read_write> b: array<u32, 2000000>;)";
+  EXPECT_EQ(compile(compute(declarations, "_ = a; a = b;")).error, "");
+  EXPECT_EQ(
+      compile(compute(declarations, "let old = a; a[0] = 1; b = old;")).error,
+      "Function 'main' uses a whole array<u32, 2000000>, which has 8000000 bytes. The limit for a value is 4194304.");
 }
 
 TEST(BackEndLimits, ExponentialInliningIsRefused) {

@@ -287,6 +287,12 @@ TEST(Spirv, FloatInstructionsHaveWgslsMeaning) {
               {"RoundEven", "OpFRem", "OpFUnordNotEqual"});
 }
 
+TEST(Spirv, ClampIsOneInstructionOnlyForBoundsThatAscend) {
+  expectParts(disassemble(compute("var<private> x: f32;", "x = clamp(x, 1, 2);")), {"NClamp"});
+  expectParts(disassemble(compute("var<private> x: vec2i;", "let low = vec2(1, 3); x = clamp(x, low, vec2(2));")),
+              {"SMax", "SMin"}, {"Clamp"});
+}
+
 TEST(Spirv, SaltChangesTheModule) {
   const std::string source = compute("", "");
   EXPECT_EQ(compile(source, {.salt = 1}).error, "");

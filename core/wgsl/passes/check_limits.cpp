@@ -1,7 +1,11 @@
+// Shaders that are valid, and that a driver would not survive.
+//
 // Drivers inline every call, and recurse over calls and nested control flow. Forty functions that each call the next
-// twice would take all memory there, and a long enough chain of calls the whole stack.
+// twice would take all memory there, and a long enough chain of calls the whole stack. They also keep each scalar of
+// a value apart.
 #include <algorithm>
 
+#include "wgsl/limits.h"
 #include "wgsl/passes/passes.h"
 
 namespace ngpu::wgsl::ir {
@@ -36,6 +40,19 @@ Status checkInlinedSize(const Module& module) {
     if (extent.depth > kMaxInlinedDepth) {
       return fail(ErrorKind::Internal, "Calls and control flow nest {} deep in function '{}'. The limit is {}.",
                   extent.depth, function->name, kMaxInlinedDepth);
+    }
+  }
+  return {};
+}
+
+Status checkValueSizes(const Module& module) {
+  for (const Function* function : module.functions) {
+    for (const Node* node : function->code) {
+      const Type* type = node->op == Op::Store ? node->operands[1]->type : node->isPointer() ? nullptr : node->type;
+      if (!type || type->size <= kMaxValueSize) continue;
+      return fail(ErrorKind::Internal,
+                  "Function '{}' uses a whole {}, which has {} bytes. The limit for a value is {}.", function->name,
+                  nameOf(type), type->size, kMaxValueSize);
     }
   }
   return {};
