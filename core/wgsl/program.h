@@ -104,6 +104,8 @@ struct Expr {
     const Value* value = nullptr;
     const Variable* variable;
     const Function* function;
+    // Of a Binary that a constant short-circuits: the right operand as written, which only analyses look at.
+    const Expr* skipped;
   };
   const Expr* const* operandList = nullptr;
 

@@ -53,10 +53,12 @@ void checkAgainstGlobals(const Program& program, const ModuleUsage& usage, std::
   }
 }
 
+// Sets `roots`, with null for each argument that is not a pointer which the callee uses.
 void checkAmongArguments(const Expr& call, std::span<const RootUse> uses, std::vector<const Variable*>& roots) {
   roots.clear();
   for (uint32_t i = 0; i < call.operandCount; i++) {
-    roots.push_back(call.operand(i).type->kind == TypeKind::Pointer ? rootOf(call.operand(i)) : nullptr);
+    const bool isAccessed = call.operand(i).type->kind == TypeKind::Pointer && !uses[i].touches.empty();
+    roots.push_back(isAccessed ? rootOf(call.operand(i)) : nullptr);
     for (uint32_t earlier = 0; roots[i] && earlier < i; earlier++) {
       if (roots[earlier] != roots[i] || !(uses[i].touches.has(Touch::Write) || uses[earlier].touches.has(Touch::Write)))
         continue;
@@ -80,7 +82,7 @@ void checkAliasing(const Program& program, const ModuleUsage& usage, WorkBudget&
     const std::span<const RootUse> uses = usage.functions[call->function->id].parameters;
     checkAmongArguments(*call, uses, roots);
     for (uint32_t i = 0; i < roots.size(); i++) {
-      if (!roots[i] || !roots[i]->isGlobal || uses[i].touches.empty()) continue;
+      if (!roots[i] || !roots[i]->isGlobal) continue;
       uint32_t& number = numbers[roots[i]->id];
       if (number == kNeverPassed) number = passedCount++;
       if (number / 64 == batches.size()) batches.emplace_back();

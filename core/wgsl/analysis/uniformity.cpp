@@ -123,9 +123,9 @@ class UniformityAnalysis {
   }
 
   bool isUniformInput(const IoAttributes& io) const {
-    return io.builtin == BuiltinValue::WorkgroupId || io.builtin == BuiltinValue::WorkgroupIndex ||
-           io.builtin == BuiltinValue::NumWorkgroups || io.builtin == BuiltinValue::NumSubgroups ||
-           (io.builtin == BuiltinValue::SubgroupSize && (function_->stage == Stage::Compute || inSubgroup_)) ||
+    return io.builtin == BuiltinValue::WorkgroupId || io.builtin == BuiltinValue::NumWorkgroups ||
+           io.builtin == BuiltinValue::NumSubgroups ||
+           (io.builtin == BuiltinValue::SubgroupSize && function_->stage == Stage::Compute) ||
            (io.builtin == BuiltinValue::SubgroupId && inSubgroup_);
   }
 
@@ -168,9 +168,9 @@ class UniformityAnalysis {
     Node value = valueOf(*leftmost, flow);
     for (; pending_.size() > mark; pending_.pop_back()) {
       const Expr& node = *pending_.back();
-      value = node.binaryOp < BinaryOp::LogicalAnd
-                  ? with(value, node.operand(1), flow)
-                  : valueOf(node.operand(1), graph_.add({value}, Cause::Condition, &node.operand(0)));
+      value = node.binaryOp < BinaryOp::LogicalAnd ? with(value, node.operand(1), flow)
+                                                   : valueOf(node.skipped ? *node.skipped : node.operand(1),
+                                                             graph_.add({value}, Cause::Condition, &node.operand(0)));
     }
     return value;
   }
@@ -195,9 +195,7 @@ class UniformityAnalysis {
     const bool varies = effect == Effect::SubgroupWide         ? !inSubgroup_
                         : call.builtin == Builtin::TextureLoad ? call.operand(0).type->access == Access::ReadWrite
                                                                : effect != Effect::None && effect != Effect::Barrier;
-    if (varies) return graph_.add({kMayBeNonUniform}, Cause::CallResult, &call);
-    // All the invocations of a subgroup get one result, however their arguments differ.
-    return effect == Effect::SubgroupWide ? flow : value;
+    return varies ? graph_.add({kMayBeNonUniform}, Cause::CallResult, &call) : value;
   }
 
   Node valueOfCall(const Expr& call, Node flow) {

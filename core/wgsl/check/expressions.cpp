@@ -106,7 +106,8 @@ Expr* checkRightOperand(Context& context, const ast::BinaryExpr& syntax, Expr* l
   const ScopedValue unevaluated(context.evaluates, false);
   Expr* node = makeBinary(context, syntax.op, left, checkValue(context, *syntax.right), syntax.span);
   if (node->phase == Phase::Constant) return makeConstant(context, left->value, syntax.span);
-  // The right operand holds zeros for its constants, so it goes. Its phase stays, since the rules depend on that.
+  // The right operand holds zeros for its constants, so nothing may run it. The phase stays, as rules depend on it.
+  node->skipped = &node->operand(1);
   node->operandList = listOf(context, left, left).data();
   return node;
 }
@@ -278,6 +279,7 @@ Expr* makeBinary(Context& context, BinaryOp op, Expr* left, Expr* right, Span sp
   convertTo(context, right, resolution.parameters[1]);
   Expr* node = makeNode(context, ExprKind::Binary, resolution.result, operands, span);
   node->binaryOp = op;
+  node->skipped = nullptr;
   return finishNode(context, node, operands);
 }
 

@@ -73,7 +73,7 @@ std::span<Token> Lexer::nextRun() {
   }
 }
 
-void Lexer::skipBlankspaceAndComments() {
+inline void Lexer::skipBlankspaceAndComments() {
   while (true) {
     const char* next = text_ + position_;
     while (*next == ' ' || (*next >= '\t' && *next <= '\r')) next++;
@@ -105,7 +105,7 @@ void Lexer::skipBlockComment() {
   } while (depth > 0);
 }
 
-void Lexer::scanWord(Token& token) {
+inline void Lexer::scanWord(Token& token) {
   const char* first = text_ + position_;
   const char* next = first;
   uint32_t hash = kEmptyNameHash;
@@ -125,7 +125,7 @@ void Lexer::scanWord(Token& token) {
     reject({token.span.begin, position_}, "a name cannot start with two underscores");
 }
 
-void Lexer::scanPunctuation(Token& token) {
+inline void Lexer::scanPunctuation(Token& token) {
   position_++;
   switch (token.kind) {
     case Plus:
@@ -159,7 +159,7 @@ void Lexer::scanPunctuation(Token& token) {
     token.combinedWith = std::exchange(token.kind, CompoundAssign);
 }
 
-bool Lexer::scanTemplateEnd(Token& token) {
+inline bool Lexer::scanTemplateEnd(Token& token) {
   if (candidates_.empty() || candidates_.back().depth != depth_) return false;
   run_[candidates_.back().token].kind = TemplateStart;
   candidates_.pop_back();
@@ -167,7 +167,7 @@ bool Lexer::scanTemplateEnd(Token& token) {
   return true;
 }
 
-void Lexer::discoverTemplates(TokenKind kind) {
+inline void Lexer::discoverTemplates(TokenKind kind) {
   switch (kind) {
     case Less: {
       const auto index = static_cast<uint32_t>(run_.size() - 1);
@@ -199,7 +199,7 @@ void Lexer::discoverTemplates(TokenKind kind) {
   }
 }
 
-bool Lexer::take(char expected) {
+inline bool Lexer::take(char expected) {
   if (text_[position_] != expected) return false;
   position_++;
   return true;
