@@ -22,7 +22,7 @@ async function diagnose(file) {
       { file, line: error.line ?? 0, column: error.line ? 1 : 0, length: 0, type: 'error', message: error.reason },
     ];
   }
-  return checkWgsl(source).map((/** @type {GPUCompilationMessage} */ { lineNum, linePos, length, type, message }) => ({
+  return checkWgsl(source).map(({ lineNum, linePos, length, type, message }) => ({
     file,
     line: lineNum,
     column: linePos,

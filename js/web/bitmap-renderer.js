@@ -1,10 +1,11 @@
 'use strict';
 // ImageBitmapRenderingContext: a canvas that shows the ImageBitmap last given to it.
 
+const { INTERNAL, asInterface } = require('../api/webidl.js');
 const { ImageBitmap } = require('./image-bitmap.js');
 const { readPixels } = require('./image-source.js');
 const { blank, convert, makeOpaque } = require('./pixels.js');
-const { defineInterface, internal, requireInternal } = require('./webidl.js');
+const { requireInternal } = require('./webidl.js');
 
 /** @import { Backing, Surface } from './surface.js' */
 
@@ -29,7 +30,7 @@ class ImageBitmapRenderingContext {
     bitmap?.close();
   }
 }
-defineInterface(ImageBitmapRenderingContext);
+asInterface(ImageBitmapRenderingContext);
 
 /** @implements {Backing} */
 class BitmapBacking {
@@ -40,7 +41,7 @@ class BitmapBacking {
   constructor(surface, settings) {
     this.surface = surface;
     this.hasAlpha = Boolean(settings?.alpha ?? true);
-    this.context = new ImageBitmapRenderingContext(internal, this);
+    this.context = new ImageBitmapRenderingContext(INTERNAL, this);
   }
 
   /** The bitmap keeps its own size. */

@@ -2,7 +2,8 @@
 // GPUCanvasContext. The drawing buffer is the texture last handed out: once it has expired the program can no longer
 // use it, but the canvas still shows it. The main entry loads this file, so it loads the rest only when used.
 
-const { defineInterface, internal, invalidState, requireInternal } = require('./webidl.js');
+const { INTERNAL, asInterface } = require('../api/webidl.js');
+const { invalidState, requireInternal } = require('./webidl.js');
 
 /** @import { Backing, Surface } from './surface.js' */
 
@@ -30,7 +31,7 @@ class WebGpuBacking {
   /** @param {Surface} surface */
   constructor(surface) {
     this.surface = surface;
-    this.context = new GPUCanvasContext(internal, this);
+    this.context = new GPUCanvasContext(INTERNAL, this);
   }
 
   /** @param {Required<GPUCanvasConfiguration>} configuration */
@@ -130,6 +131,6 @@ class GPUCanvasContext {
     return this.#backing.currentTexture();
   }
 }
-defineInterface(GPUCanvasContext);
+asInterface(GPUCanvasContext);
 
 module.exports = { GPUCanvasContext, WebGpuBacking };

@@ -1,10 +1,11 @@
 'use strict';
 // The 2D contexts. Each stands in front of a context of the 2D library, and translates the images that cross over.
 
+const { INTERNAL, asInterface } = require('../api/webidl.js');
 const { ImageData } = require('./image-data.js');
 const { pixelsOf } = require('./image-source.js');
 const { fromSkiaCanvas, skia, toSkiaCanvas, toSkiaImageData } = require('./skia.js');
-const { addMembers, defineInterface, internal, requireInternal } = require('./webidl.js');
+const { addMembers, requireInternal } = require('./webidl.js');
 
 /** @import { Pixels } from './pixels.js' */
 /** @import { Backing, Surface } from './surface.js' */
@@ -80,7 +81,7 @@ class OffscreenCanvasRenderingContext2D {
 const contextTypes = [CanvasRenderingContext2D, OffscreenCanvasRenderingContext2D];
 for (const type of contextTypes) {
   addMembers(type.prototype, ownMembers);
-  defineInterface(type);
+  asInterface(type);
 }
 
 let isForwarding = false;
@@ -118,7 +119,7 @@ class Backing2d {
     this.canvas = skia().createCanvas(surface.width, surface.height);
     this.native = this.canvas.getContext('2d', settings);
     if (!isForwarding) forwardMembers(Object.getPrototypeOf(this.native));
-    this.context = new contextTypes[surface.canvas === surface.element ? 0 : 1](internal);
+    this.context = new contextTypes[surface.canvas === surface.element ? 0 : 1](INTERNAL);
     backings.set(this.context, this);
   }
 

@@ -201,12 +201,21 @@ function equipImageElements(window, read, onError) {
   });
 }
 
-/** There is no video or audio decoder, so playing fails with that reason. @param {any} window */
-function equipMediaElements(window) {
-  addMembers(window.HTMLMediaElement.prototype, {
+/**
+ * There is no video or audio decoder, so playing fails with that reason.
+ * @param {any} window @param {(error: Error) => void} [onError] Hears of each video that a script tries to load.
+ */
+function equipMediaElements(window, onError) {
+  const { prototype } = window.HTMLMediaElement;
+  /** @param {HTMLMediaElement} element */
+  function unsupported({ src, localName }) {
+    const message = `${src || `The ${localName}`} cannot be played: navigator-gpu decodes no video or audio.`;
+    return new DOMException(message, 'NotSupportedError');
+  }
+  watchAttributes(prototype, ['src'], (element) => element.localName === 'video' && onError?.(unsupported(element)));
+  addMembers(prototype, {
     async play() {
-      const message = `${this.src || this.localName} cannot be played: navigator-gpu decodes no video or audio.`;
-      throw new DOMException(message, 'NotSupportedError');
+      throw unsupported(this);
     },
     [readPixels]: () => null,
   });

@@ -1,6 +1,7 @@
 'use strict';
 // The canvas and image globals that need no DOM, for Node's own global object and for those of pages and workers.
 
+const { asInterface } = require('../api/webidl.js');
 const { ImageBitmapRenderingContext } = require('./bitmap-renderer.js');
 const { CanvasRenderingContext2D, OffscreenCanvasRenderingContext2D } = require('./context-2d.js');
 const { ImageBitmap, createImageBitmap } = require('./image-bitmap.js');
@@ -8,7 +9,6 @@ const { ImageData } = require('./image-data.js');
 const { OffscreenCanvas } = require('./offscreen-canvas.js');
 const { skia } = require('./skia.js');
 const { VideoFrame } = require('./video-frame.js');
-const { defineInterface } = require('./webidl.js');
 
 /**
  * Stands in for a class or object of a library until it is really used. `typeof` loads nothing, and neither does
@@ -49,7 +49,7 @@ class ProgressEvent extends Event {
     this.total = init.total ?? 0;
   }
 }
-defineInterface(ProgressEvent);
+asInterface(ProgressEvent);
 
 const webGlobals = {
   CanvasRenderingContext2D,

@@ -1,10 +1,11 @@
 'use strict';
 // ImageBitmap and createImageBitmap().
 
+const { INTERNAL, asInterface, toU32 } = require('../api/webidl.js');
 const { decodeImage } = require('./codecs.js');
 const { pixelsOf, readPixels } = require('./image-source.js');
 const { convert, crop, resize } = require('./pixels.js');
-const { defineInterface, internal, invalidState, requireInternal, toEnum, toSize } = require('./webidl.js');
+const { invalidState, requireInternal, toOption } = require('./webidl.js');
 
 /** @import { Pixels } from './pixels.js' */
 
@@ -33,7 +34,7 @@ class ImageBitmap {
     return this.#pixels;
   }
 }
-defineInterface(ImageBitmap);
+asInterface(ImageBitmap);
 
 /** The bytes that an image element was decoded from. @type {WeakMap<Pixels, Buffer>} */
 const sourceFiles = new WeakMap();
@@ -59,12 +60,12 @@ function toRectangle([x, y, width, height]) {
 async function createImageBitmap(image, ...rest) {
   if (rest.length === 2 || rest.length === 3) throw new TypeError('A crop rectangle needs sx, sy, sw and sh.');
   const options = rest[rest.length < 4 ? 0 : 4] ?? {};
-  const conversion = toEnum(options.colorSpaceConversion, 'colorSpaceConversion', ['default', 'none']);
-  const orientation = toEnum(options.imageOrientation, 'imageOrientation', ['from-image', 'flipY', 'none']);
-  const alpha = toEnum(options.premultiplyAlpha, 'premultiplyAlpha', ['default', 'none', 'premultiply']);
-  const quality = toEnum(options.resizeQuality, 'resizeQuality', ['low', 'pixelated', 'medium', 'high']);
+  const conversion = toOption(options.colorSpaceConversion, 'colorSpaceConversion', ['default', 'none']);
+  const orientation = toOption(options.imageOrientation, 'imageOrientation', ['from-image', 'flipY', 'none']);
+  const alpha = toOption(options.premultiplyAlpha, 'premultiplyAlpha', ['default', 'none', 'premultiply']);
+  const quality = toOption(options.resizeQuality, 'resizeQuality', ['low', 'pixelated', 'medium', 'high']);
   const [wantedWidth, wantedHeight] = ['resizeWidth', 'resizeHeight'].map((name) => {
-    const size = options[name] === undefined ? undefined : toSize(options[name], name);
+    const size = options[name] === undefined ? undefined : toU32(options[name], name);
     if (size === 0) throw invalidState(`${name} is 0.`);
     return size;
   });
@@ -76,7 +77,7 @@ async function createImageBitmap(image, ...rest) {
   const height = wantedHeight ?? (wantedWidth ? Math.ceil((area.height * wantedWidth) / area.width) : area.height);
   const pixels = resize(crop(source, area, orientation === 'flipY'), width, height, quality !== 'pixelated');
   const premultiplied = alpha === 'default' ? undefined : alpha === 'premultiply';
-  return new ImageBitmap(internal, convert(pixels, { premultiplied }));
+  return new ImageBitmap(INTERNAL, convert(pixels, { premultiplied }));
 }
 
 module.exports = { ImageBitmap, createImageBitmap, sourceFiles };

@@ -2,9 +2,10 @@
 // ImageData: unpremultiplied pixels that the program owns and may change.
 
 const { isFloat32Array, isUint8ClampedArray } = require('node:util').types;
+const { asInterface } = require('../api/webidl.js');
 const { colorSpaces } = require('./color-space.js');
 const { readPixels } = require('./image-source.js');
-const { defineInterface, invalidState, toEnum } = require('./webidl.js');
+const { invalidState, toOption } = require('./webidl.js');
 
 /** @param {string} message */
 const indexSizeError = (message) => new DOMException(message, 'IndexSizeError');
@@ -17,8 +18,8 @@ class ImageData {
   constructor(...args) {
     if (args.length < 2) throw new TypeError(`ImageData needs 2 arguments, but got ${args.length}.`);
     const given = isUint8ClampedArray(args[0]) || isFloat32Array(args[0]) ? args.shift() : null;
-    const colorSpace = toEnum(args[2]?.colorSpace, 'colorSpace', colorSpaces);
-    const hasFloats = toEnum(args[2]?.pixelFormat, 'pixelFormat', ['rgba-unorm8', 'rgba-float32']) !== 'rgba-unorm8';
+    const colorSpace = toOption(args[2]?.colorSpace, 'colorSpace', colorSpaces);
+    const hasFloats = toOption(args[2]?.pixelFormat, 'pixelFormat', ['rgba-unorm8', 'rgba-float32']) !== 'rgba-unorm8';
     const width = args[0] >>> 0;
     if (given && (given.length === 0 || given.length % 4 !== 0 || isFloat32Array(given) !== hasFloats)) {
       throw invalidState(`data (${given.length} values) is not a whole number of pixels of the pixel format.`);
@@ -53,6 +54,6 @@ class ImageData {
     return { ...this.#pixels, data: this.#pixels.data.slice() };
   }
 }
-defineInterface(ImageData);
+asInterface(ImageData);
 
 module.exports = { ImageData };

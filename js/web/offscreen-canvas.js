@@ -1,10 +1,11 @@
 'use strict';
 // OffscreenCanvas.
 
+const { INTERNAL, asInterface, toU32 } = require('../api/webidl.js');
 const { ImageBitmap } = require('./image-bitmap.js');
 const { readPixels } = require('./image-source.js');
 const { Surface, findSurface } = require('./surface.js');
-const { defineInterface, internal, invalidState, toEnum, toSize } = require('./webidl.js');
+const { invalidState, toOption } = require('./webidl.js');
 
 const contextTypes = ['2d', 'bitmaprenderer', 'webgl', 'webgl2', 'webgpu'];
 
@@ -19,7 +20,7 @@ class OffscreenCanvas extends EventTarget {
   /** @param {number} width @param {number} height */
   constructor(width, height) {
     super();
-    new Surface(this, toSize(width, 'width'), toSize(height, 'height'));
+    new Surface(this, toU32(width, 'width'), toU32(height, 'height'));
   }
 
   /** @returns {number} */
@@ -27,25 +28,25 @@ class OffscreenCanvas extends EventTarget {
     return surfaceOf(this).width;
   }
   set width(value) {
-    surfaceOf(this).resize(toSize(value, 'width'), this.height);
+    surfaceOf(this).resize(toU32(value, 'width'), this.height);
   }
   /** @returns {number} */
   get height() {
     return surfaceOf(this).height;
   }
   set height(value) {
-    surfaceOf(this).resize(this.width, toSize(value, 'height'));
+    surfaceOf(this).resize(this.width, toU32(value, 'height'));
   }
 
   /** @param {string} type @param {unknown} [settings] */
   getContext(type, settings = undefined) {
-    return surfaceOf(this).getContext(toEnum(`${type}`, 'The context type', contextTypes), settings);
+    return surfaceOf(this).getContext(toOption(`${type}`, 'The context type', contextTypes), settings);
   }
 
   transferToImageBitmap() {
     const surface = surfaceOf(this);
     if (!surface.backing) throw invalidState('transferToImageBitmap: the canvas has no context.');
-    const bitmap = new ImageBitmap(internal, surface.read());
+    const bitmap = new ImageBitmap(INTERNAL, surface.read());
     surface.backing.clear();
     return bitmap;
   }
@@ -61,6 +62,6 @@ class OffscreenCanvas extends EventTarget {
     return surfaceOf(this).read();
   }
 }
-defineInterface(OffscreenCanvas);
+asInterface(OffscreenCanvas);
 
 module.exports = { OffscreenCanvas };

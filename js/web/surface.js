@@ -24,7 +24,8 @@ const backingTypes = new Map(Object.entries({ webgpu: WebGpuBacking, '2d': Backi
 
 /** @type {WeakMap<object, Surface>} */
 const surfaces = new WeakMap();
-/** @type {((surface: Surface, contextType: string) => void) | null} */
+/** @typedef {(surface: Surface, contextType: string) => void} ContextListener */
+/** @type {ContextListener | null} */
 let contextListener = null;
 
 class Surface {
@@ -87,7 +88,7 @@ class Surface {
 /** @param {any} canvas */
 const findSurface = (canvas) => surfaces.get(canvas);
 
-/** @param {typeof contextListener} listener Hears of each request for a first context, granted or not. */
+/** @param {ContextListener} listener Hears of each request for a first context, granted or not. */
 function onContextRequest(listener) {
   contextListener = listener;
 }

@@ -2,11 +2,12 @@
 // VideoFrame, made of raw pixels or of an image source. Whatever it is made of, a frame holds and reports RGBA.
 
 const { isAnyArrayBuffer } = require('node:util').types;
+const { asInterface, toU32 } = require('../api/webidl.js');
 const { colorSpaces } = require('./color-space.js');
 const { pixelsOf, readPixels } = require('./image-source.js');
 const { convert, crop, makeOpaque, resize, swapRedAndBlue } = require('./pixels.js');
 const { formatNames, layOutPlanes, toRgba } = require('./video-formats.js');
-const { defineInterface, invalidState, toEnum, toSize } = require('./webidl.js');
+const { invalidState, toOption } = require('./webidl.js');
 
 /** @import { Pixels, Rectangle } from './pixels.js' */
 
@@ -20,14 +21,14 @@ const bytesOf = (source) =>
 
 /** @param {unknown} value @param {string} name */
 function toPositiveSize(value, name) {
-  const size = toSize(value, name);
+  const size = toU32(value, name);
   if (size === 0) throw new TypeError(`${name} is 0.`);
   return size;
 }
 
 /** @param {any} given @param {Pixels} within @param {string} name @returns {Rectangle} */
 function toRectangle(given, within, name) {
-  const [x, y] = ['x', 'y'].map((key) => toSize(given[key] ?? 0, `${name}.${key}`));
+  const [x, y] = ['x', 'y'].map((key) => toU32(given[key] ?? 0, `${name}.${key}`));
   const [width, height] = ['width', 'height'].map((key) => toPositiveSize(given[key], `${name}.${key}`));
   if (x + width > within.width || y + height > within.height) {
     throw new TypeError(`${name} reaches outside the frame, which is ${within.width}x${within.height}.`);
@@ -37,7 +38,7 @@ function toRectangle(given, within, name) {
 
 /** @param {unknown} data @param {any} init @returns {Pixels} */
 function fromBuffer(data, init) {
-  const format = toEnum(`${init.format}`, 'format', formatNames);
+  const format = toOption(`${init.format}`, 'format', formatNames);
   const width = toPositiveSize(init.codedWidth, 'codedWidth');
   const height = toPositiveSize(init.codedHeight, 'codedHeight');
   const layout = init.layout && [...init.layout];
@@ -50,7 +51,7 @@ function fromBuffer(data, init) {
 function fromImage(source, init) {
   if (!source) throw invalidState('The image has not loaded yet.');
   const pixels = convert(source, { premultiplied: false });
-  if (toEnum(init.alpha, 'alpha', ['keep', 'discard']) === 'keep') return pixels;
+  if (toOption(init.alpha, 'alpha', ['keep', 'discard']) === 'keep') return pixels;
   const data = pixels.data.slice();
   makeOpaque(data);
   return { ...pixels, data };
@@ -131,7 +132,7 @@ class VideoFrame {
   /** @param {any} options */
   #planCopy(options) {
     const { coded, visible } = this.#open();
-    const format = toEnum(options.format, 'format', ['RGBA', 'RGBX', 'BGRA', 'BGRX']);
+    const format = toOption(options.format, 'format', ['RGBA', 'RGBX', 'BGRA', 'BGRX']);
     const area = toRectangle(options.rect ?? visible, coded, 'rect');
     return { coded, format, area, ...layOutPlanes(format, area.width, area.height, options.layout) };
   }
@@ -145,7 +146,7 @@ class VideoFrame {
     const { coded, format, area, planes, size } = this.#planCopy(options);
     const target = bytesOf(destination);
     if (target.length < size) throw new TypeError(`destination holds ${target.length} bytes, but needs ${size}.`);
-    const colorSpace = options.format ? toEnum(options.colorSpace, 'colorSpace', colorSpaces) : undefined;
+    const colorSpace = options.format ? toOption(options.colorSpace, 'colorSpace', colorSpaces) : undefined;
     const bytes = new Uint8ClampedArray(convert(crop(coded, area), { colorSpace, bytes: true }).data);
     if (format.startsWith('B')) swapRedAndBlue(bytes);
     if (format.endsWith('X')) makeOpaque(bytes);
@@ -169,7 +170,7 @@ class VideoFrame {
     return resize(crop(coded, visible), displayWidth, displayHeight);
   }
 }
-defineInterface(VideoFrame);
+asInterface(VideoFrame);
 
 /** @param {VideoFrame} frame @param {() => void} action */
 function whenClosed(frame, action) {

@@ -1,20 +1,11 @@
 'use strict';
-// The few WebIDL rules that the canvas and image classes share.
+// What the canvas, image and page classes need beyond the WebIDL rules of the WebGPU classes.
 
-/** Passed to a constructor that only this package may call. */
-const internal = Symbol('internal');
+const { INTERNAL, toEnum } = require('../api/webidl.js');
 
 /** @param {unknown} key */
 function requireInternal(key) {
-  if (key !== internal) throw new TypeError('Illegal constructor');
-}
-
-/** Makes a class look like an interface: enumerable members and a string tag. @param {Function} type */
-function defineInterface(type) {
-  for (const name of Object.getOwnPropertyNames(type.prototype)) {
-    if (name !== 'constructor') Object.defineProperty(type.prototype, name, { enumerable: true });
-  }
-  Object.defineProperty(type.prototype, Symbol.toStringTag, { value: type.name, configurable: true });
+  if (key !== INTERNAL) throw new TypeError('Illegal constructor');
 }
 
 /** Copies methods and accessors onto a prototype. @param {object} prototype @param {object & ThisType<any>} members */
@@ -54,31 +45,11 @@ function defineEventHandlers(target, types) {
  * @param {unknown} value @param {string} name @param {readonly T[]} choices The first is the default.
  * @returns {T}
  */
-function toEnum(value, name, choices) {
-  if (value === undefined) return choices[0];
-  const text = /** @type {T} */ (`${value}`);
-  if (!choices.includes(text)) throw new TypeError(`${name} ('${text}') is not one of '${choices.join("', '")}'.`);
-  return text;
-}
-
-/** `[EnforceRange] unsigned long`. @param {unknown} value @param {string} name */
-function toSize(value, name) {
-  const size = Math.trunc(Number(value)) + 0;
-  if (!(size >= 0 && size <= 0xffffffff)) throw new TypeError(`${name} (${value}) is not between 0 and 4294967295.`);
-  return size;
+function toOption(value, name, choices) {
+  return value === undefined ? choices[0] : /** @type {T} */ (toEnum(value, new Set(choices), name));
 }
 
 /** @param {string} message */
 const invalidState = (message) => new DOMException(message, 'InvalidStateError');
 
-module.exports = {
-  addMembers,
-  defineEventHandlers,
-  defineInterface,
-  defineValues,
-  internal,
-  invalidState,
-  requireInternal,
-  toEnum,
-  toSize,
-};
+module.exports = { addMembers, defineEventHandlers, defineValues, invalidState, requireInternal, toOption };

@@ -64,7 +64,7 @@ test('createImageBitmap crops, flips, scales and premultiplies', async () => {
       [third, third, fourth, fourth],
     ],
     // Each colour counts by its alpha: (10 * 128 + 1 * 255) / 383 is 4.
-    [[0, 1, 2, 1, { resizeWidth: 1 }], [[4, 8, 12, 192]]],
+    [[0, 1, 2, 1, { resizeWidth: 1 }], [[4, 8, 12, 191.5]]],
   ];
   for (const [args, pixels] of cases) {
     assertNear(await upload(device, await createImageBitmap(imageData(values, 2), ...args)), pixels.flat(), 0.5);

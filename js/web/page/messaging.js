@@ -3,12 +3,13 @@
 // message is a task on that clock, and a transferred canvas is the same object on the other side.
 
 const { isMap, isSet } = require('node:util').types;
+const { INTERNAL, asInterface } = require('../../api/webidl.js');
 const { ImageBitmap } = require('../image-bitmap.js');
 const { ImageData } = require('../image-data.js');
 const { readPixels } = require('../image-source.js');
 const { OffscreenCanvas } = require('../offscreen-canvas.js');
 const { VideoFrame } = require('../video-frame.js');
-const { defineEventHandlers, defineInterface, internal, requireInternal } = require('../webidl.js');
+const { defineEventHandlers, requireInternal } = require('../webidl.js');
 
 /** @import { Clock } from './clock.js' */
 
@@ -22,7 +23,7 @@ const closesWhenMoved = (value) => value instanceof ImageBitmap || value instanc
 
 /** Undefined for what is not an image. @param {object} value */
 function copyImage(value) {
-  if (value instanceof ImageBitmap) return new ImageBitmap(internal, value[readPixels]());
+  if (value instanceof ImageBitmap) return new ImageBitmap(INTERNAL, value[readPixels]());
   if (value instanceof VideoFrame) return value.clone();
   return value instanceof ImageData ? new ImageData(value.data.slice(), value.width, value.height, value) : undefined;
 }
@@ -148,14 +149,14 @@ class MessagePort extends EventTarget {
     mailboxOf(this).isClosed = true;
   }
 }
-defineInterface(MessagePort);
+asInterface(MessagePort);
 defineEventHandlers(MessagePort.prototype, ['messageerror']);
 
 /** @param {any} realm @param {Clock} clock */
 function messagingGlobals(realm, clock) {
   class MessageChannel {
-    port1 = new MessagePort(internal);
-    port2 = new MessagePort(internal);
+    port1 = new MessagePort(INTERNAL);
+    port2 = new MessagePort(INTERNAL);
 
     constructor() {
       const [first, second] = [this.port1, this.port2].map((port) => new Mailbox(port, realm, clock));

@@ -53,10 +53,10 @@ function takeOverFrames() {
 function watchDevices() {
   /** @type {GPUDevice[]} */
   const devices = [];
-  onUncapturedError((/** @type {GPUError} */ error) => {
+  onUncapturedError((error) => {
     void Promise.reject(new Error(`Uncaptured ${error.constructor.name}: ${error.message}`));
   });
-  onDeviceCreated((/** @type {GPUDevice} */ device) => {
+  onDeviceCreated((device) => {
     devices.push(device);
     void device.lost.then(({ reason, message }) => {
       if (reason !== 'destroyed') throw new Error(`The device was lost: ${message}`);

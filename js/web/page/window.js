@@ -128,8 +128,9 @@ async function openWindow({ html, url, viewport }, page) {
   const base = () => window.document.baseURI;
   const scripts = equipRealm(window, page, { base, isClosed: () => false });
   equipCanvasElements(window.HTMLCanvasElement, { onlyWebGpu: false });
-  equipImageElements(window, page.site.read, (error) => page.warn(error.message));
-  equipMediaElements(window);
+  const warnOf = (/** @type {Error} */ error) => page.warn(error.message);
+  equipImageElements(window, page.site.read, warnOf);
+  equipMediaElements(window, warnOf);
   completeElements(window);
   acceptNodeSignals(window);
   allowNewAddresses(dom);
