@@ -4,6 +4,7 @@
 // an ArrayBuffer dangling, and writes to a range that was mapped for reading go nowhere.
 'use strict';
 
+const { setImmediate } = require('node:timers/promises');
 const { allBytes } = require('./bytes.js');
 const { addon } = require('./channel.js');
 const { commands, implement, namespaces } = require('./generated.js');
@@ -42,6 +43,9 @@ class BufferState {
     return this.abortMap ? 'pending' : 'unmapped';
   }
 }
+
+/** As the core's messages do. @param {Handle} buffer */
+const describe = ({ label }) => (label ? `GPUBuffer "${label}"` : 'GPUBuffer (unlabelled)');
 
 /** @param {Handle} buffer */
 function listAsMapped(buffer) {
@@ -104,6 +108,16 @@ function faultOfRange(mapping, start, end) {
   return other && `bytes ${start} to ${end} overlap an earlier range, ${other.start} to ${other.end}`;
 }
 
+/** @param {Handle} self @returns {Promise<never>} */
+async function refuseSecondMap(self) {
+  const { mapState } = self.state;
+  const message = `GPUBuffer.mapAsync: the mapState of ${describe(self)} is already '${mapState}'.`;
+  commands.GPUDevice.reportValidationError(self, message);
+  // The specification promises no order here. Browsers reject at once only while a map is pending.
+  if (mapState === 'mapped') await setImmediate();
+  throw new DOMException(message, 'OperationError');
+}
+
 implement('GPUDevice', {
   /** @param {Handle} self @param {{ size: number, usage: number, mappedAtCreation: boolean }} descriptor */
   createBuffer(self, descriptor) {
@@ -128,11 +142,7 @@ implement('GPUBuffer', {
   mapAsync(self, mode, offset, size) {
     /** @type {BufferState} */
     const state = self.state;
-    if (state.mapState !== 'unmapped') {
-      const message = `GPUBuffer.mapAsync: the mapState of GPUBuffer "${self.label}" is already '${state.mapState}'.`;
-      commands.GPUDevice.reportValidationError(self, message);
-      throw new DOMException(message, 'OperationError');
-    }
+    if (state.mapState !== 'unmapped') return refuseSecondMap(self);
     return new Promise((resolve, reject) => {
       /** @type {import('./channel.js').Listener} */
       function onAnswer(type, value) {
@@ -160,8 +170,7 @@ implement('GPUBuffer', {
     const mapping = self.state.mapping;
     const end = start + size;
     const fault = faultOfRange(mapping, start, end);
-    if (fault)
-      throw new DOMException(`GPUBuffer.getMappedRange of GPUBuffer "${self.label}": ${fault}.`, 'OperationError');
+    if (fault) throw new DOMException(`GPUBuffer.getMappedRange of ${describe(self)}: ${fault}.`, 'OperationError');
 
     const bytes = (size > 0 && size === mapping.end && mapping.whole) || new ArrayBuffer(size);
     if (mapping.memory) addon().readMapping(mapping.memory, start, bytes);
