@@ -4,6 +4,7 @@
 // an ArrayBuffer dangling, and writes to a range that was mapped for reading go nowhere.
 'use strict';
 
+const { constants } = require('node:buffer');
 const { setImmediate } = require('node:timers/promises');
 const { allBytes } = require('./bytes.js');
 const { addon } = require('./channel.js');
@@ -21,6 +22,9 @@ const { commands, implement, namespaces } = require('./generated.js');
  * @property {{ start: number, end: number, bytes: ArrayBuffer }[]} ranges Those handed out, in order of position.
  */
 
+/** From this size on, a range is copied into pages that the buffer keeps for the next time. */
+const LARGE_RANGE = 1 << 20;
+
 /** While a range is reachable so is its buffer, so that destroying the device still detaches it. @type {WeakMap<ArrayBuffer, Handle>} */
 const owners = new WeakMap();
 
@@ -31,6 +35,8 @@ class BufferState {
   abortMap = undefined;
   /** @type {WeakRef<Handle> | undefined} */
   weakHandle = undefined;
+  /** @type {unknown} */
+  sparePages = undefined;
 
   /** @param {number} size @param {number} usage */
   constructor(size, usage) {
@@ -108,6 +114,19 @@ function faultOfRange(mapping, start, end) {
   return other && `bytes ${start} to ${end} overlap an earlier range, ${other.start} to ${other.end}`;
 }
 
+/** @param {BufferState} state @param {number} start @param {number} size @returns {ArrayBuffer} */
+function bytesOfRange(state, start, size) {
+  const { memory, whole } = /** @type {Mapping} */ (state.mapping);
+  if (!memory) return size > 0 && size === whole?.byteLength ? whole : new ArrayBuffer(size);
+  if (size >= LARGE_RANGE && size <= constants.MAX_LENGTH) {
+    const reused = addon().readLargeMapping(memory, start, size, (state.sparePages ??= addon().newSparePages()));
+    if (reused) return reused;
+  }
+  const bytes = new ArrayBuffer(size);
+  addon().readMapping(memory, start, bytes);
+  return bytes;
+}
+
 /** @param {Handle} self @returns {Promise<never>} */
 async function refuseSecondMap(self) {
   const { mapState } = self.state;
@@ -172,8 +191,7 @@ implement('GPUBuffer', {
     const fault = faultOfRange(mapping, start, end);
     if (fault) throw new DOMException(`GPUBuffer.getMappedRange of ${describe(self)}: ${fault}.`, 'OperationError');
 
-    const bytes = (size > 0 && size === mapping.end && mapping.whole) || new ArrayBuffer(size);
-    if (mapping.memory) addon().readMapping(mapping.memory, start, bytes);
+    const bytes = bytesOfRange(self.state, start, size);
     require('node:worker_threads').markAsUntransferable(bytes);
     owners.set(bytes, self);
     mapping.ranges.splice(placeOf(mapping.ranges, start, end), 0, { start, end, bytes });
@@ -186,6 +204,7 @@ implement('GPUBuffer', {
   /** @param {Handle} self */
   destroy(self) {
     unmap(self, false);
+    if (self.state.sparePages) addon().releaseSparePages(self.state.sparePages);
     commands.GPUBuffer.destroy(self);
   },
 });

@@ -207,6 +207,23 @@ test('mapped ranges may touch, and may not overlap', () => {
   assert.throws(() => scene.buffer('COPY_SRC', 2 ** 52, { mappedAtCreation: true }), RangeError);
 });
 
+test('large ranges are copies of their own, however often the buffer is mapped', async () => {
+  const half = 5 << 20;
+  const buffer = readBuffer(device, 2 * half);
+  for (const fill of [1, 2, 3]) {
+    device.queue.writeBuffer(buffer, 0, new Uint8Array(2 * half).fill(fill).fill(fill + 10, half));
+    for (let again = 0; again < 2; again++) {
+      await buffer.mapAsync(GPUMapMode.READ);
+      const [low, high] = [0, half].map((start) => Buffer.from(buffer.getMappedRange(start, half - 4)));
+      assert.ok(low.equals(Buffer.alloc(half - 4, fill)) && high.equals(Buffer.alloc(half - 4, fill + 10)));
+      high.fill(99);
+      buffer.unmap();
+      assert.equal(high.length, 0);
+    }
+  }
+  buffer.destroy();
+});
+
 test('features are set-like', () => {
   const { features } = device;
   const seen = [];
