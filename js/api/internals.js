@@ -46,9 +46,9 @@ function validateCanvasTexture(device, descriptor) {
 function createCanvasTexture(device, descriptor) {
   const self = handleOf(device);
   const converted = generated.convert.GPUTextureDescriptor(descriptor);
-  return wrap.GPUTexture(
-    createTexture(self, converted, () => commands.GPUDevice.createCanvasTexture(self, converted, true)),
-  );
+  const texture = createTexture(self, converted, () => commands.GPUDevice.createCanvasTexture(self, converted, true));
+  texture.state.isOfCanvas = true;
+  return wrap.GPUTexture(texture);
 }
 
 /** Programs see it as destroyed, and its contents stay. @param {GPUTexture} texture @returns {void} */

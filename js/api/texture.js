@@ -32,6 +32,7 @@ function createTexture(device, descriptor, write) {
     format,
     usage,
     textureBindingViewDimension,
+    isOfCanvas: false,
   };
   return texture;
 }
@@ -49,6 +50,9 @@ implement('GPUDevice', {
 });
 
 implement('GPUTexture', {
+  /** A canvas keeps its picture when a program destroys the current texture. @param {Handle} self */
+  destroy: (self) => (self.state.isOfCanvas ? commands.GPUTexture.expire(self) : commands.GPUTexture.destroy(self)),
+
   /** @param {Handle} self @param {{ format?: string, swizzle: string }} descriptor */
   createView(self, descriptor) {
     requireFormatFeature(self, descriptor.format);

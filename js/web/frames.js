@@ -56,6 +56,7 @@ function cancelAnimationFrame(id) {
 
 /** An exception in a callback is an uncaught one, and the other callbacks still run. @param {number} time */
 async function runCallbacks(time) {
+  present(); // What was drawn between frames is a picture of its own.
   for (const [id, callback] of [...callbacks]) {
     if (!callbacks.delete(id)) continue;
     process.nextTick(callback, time);

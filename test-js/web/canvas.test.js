@@ -97,6 +97,13 @@ test('the current texture expires with the frame, and the picture stays', async 
   assert.deepEqual(await upload(device, canvas), [0, 0, 0, 255]);
 });
 
+test('a frame callback does not get a texture from before its frame', async () => {
+  const context = configured(element(1, 1));
+  const early = context.getCurrentTexture();
+  await new Promise(requestAnimationFrame);
+  assert.notEqual(context.getCurrentTexture(), early);
+});
+
 test('destroying the current texture keeps the picture', async () => {
   const canvas = new OffscreenCanvas(1, 1);
   const context = configured(canvas);
