@@ -312,7 +312,8 @@ void requirePhase(const Expr& expr, Phase latest, std::string_view what) {
   if (expr.phase <= latest) return;
   const Expr* cause = &expr;
   while (cause->kind != ExprKind::Call && (cause->kind != ExprKind::Builtin || operationOf(cause->builtin).fold)) {
-    const auto operands = cause->operands();
+    const bool hasSkipped = cause->kind == ExprKind::Binary && cause->skipped;
+    const auto operands = hasSkipped ? std::span(&cause->skipped, 1) : cause->operands();
     const auto late =
         std::find_if(operands.begin(), operands.end(), [&](const Expr* operand) { return operand->phase > latest; });
     if (late == operands.end()) break;
