@@ -44,6 +44,7 @@ void DeviceTimeline::openBackend(Request request) {
       {.features = device_.capabilities().features(),
        .limits = device_.limits(),
        .timestampStepNs = host().options().timestampStepNs,
+       .workarounds = policy::workaroundsFor(adapter_->offer.faults),
        .compileShader = [this](std::string_view source) { return host().shaders().compileInternal(source); }});
   if (!backend.ok()) return onFailure(std::move(backend).status().within("The driver could not make a device"));
   device_.setBackend(std::move(*backend));

@@ -33,6 +33,13 @@ constexpr Row kFaults[] = {
                .remedy = "A shader that visibly needs more draws a warning. Split the work, or update the driver.",
                .response = Response::Warn,
                .loopIterationLimit = 65535}},
+    {.driverId = kLavapipe,
+     .fixedIn = {25},
+     .fault = {.id = "resolve-ignores-subresource",
+               .symptom = "A resolve always writes the first mip level and layer of its target.",
+               .remedy = "A resolve to any other goes through a copy.",
+               .response = Response::Workaround,
+               .inBackend = {Workaround::ResolveThroughCopy}}},
     // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.
     {.driverId = kNvidia,
      .fault = {.id = "array-length-overflows",
@@ -89,6 +96,12 @@ std::vector<const DriverFault*> faultsOf(const AdapterProperties& adapter) {
     if (row.architecture.empty() || row.architecture == identify(adapter).architecture) faults.push_back(&row.fault);
   }
   return faults;
+}
+
+Workarounds workaroundsFor(const std::vector<const DriverFault*>& faults) {
+  Workarounds all;
+  for (const DriverFault* fault : faults) all.addAll(fault->inBackend);
+  return all;
 }
 
 std::string longLoopWarning(uint64_t iterations, uint64_t limit) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "model/adapter_properties.h"
+#include "model/workarounds.h"
 
 namespace ngpu::policy {
 
@@ -33,9 +34,12 @@ struct DriverFault {
   Response response = Response::Warn;
   uint64_t loopIterationLimit = 0;     // 0: none.
   uint64_t maxStorageBindingSize = 0;  // 0: the driver's own.
+  Workarounds inBackend;
 };
 
 std::vector<const DriverFault*> faultsOf(const AdapterProperties& adapter);
+
+Workarounds workaroundsFor(const std::vector<const DriverFault*>& faults);
 
 // The warning for a shader with a loop of `iterations`, on an adapter whose loopIterationLimit is less.
 std::string longLoopWarning(uint64_t iterations, uint64_t limit);

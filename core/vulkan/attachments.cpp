@@ -4,6 +4,7 @@
 #include <cfloat>
 
 #include "vulkan/context.h"
+#include "vulkan/copies.h"
 #include "vulkan/texture.h"
 
 namespace ngpu::vulkan {
@@ -73,12 +74,29 @@ Status Attachments::prepareAspect(TextureView& view, uint32_t depthSlice, VkImag
   return {};
 }
 
-Status Attachments::prepareColor(const ColorAttachment& color, VkRenderingAttachmentInfo& info) {
+Result<TextureView*> Attachments::addStandIn(const TextureView& target) {
+  const TextureFormat format = target.descriptor().format;
+  StandIn standIn{.target = &target};
+  NGPU_TRY_ASSIGN(standIn.texture,
+                  Texture::create(context_, {.size = {size_.width, size_.height},
+                                             .format = format,
+                                             .usage = TextureUsage::kRenderAttachment | TextureUsage::kCopySrc}));
+  standIn.view.reset(new TextureView(*standIn.texture, {format}));
+  return standIns_.emplace_back(std::move(standIn)).view.get();
+}
+
+Status Attachments::prepareColor(size_t index) {
+  const ColorAttachment& color = colors_[index];
+  VkRenderingAttachmentInfo& info = colorInfos_[index];
   info = {VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO};
   if (!color.view) return {};
   NGPU_TRY(prepareAspect(*color.view, color.depthSlice, VK_IMAGE_ASPECT_COLOR_BIT,
                          {color.loadOp, color.storeOp, false, clearColor(color)}, info));
   if (TextureView* target = color.resolveTarget) {
+    if (context_.options.workarounds.has(Workaround::ResolveThroughCopy) && target->range() != Subresources{}) {
+      NGPU_TRY_ASSIGN(target, addStandIn(*target));
+    }
+    resolveTargets_[index] = target;
     NGPU_TRY_ASSIGN(info.resolveImageView, target->handle(*context_.driver, ViewRole::Attachment));
     info.resolveMode = VK_RESOLVE_MODE_AVERAGE_BIT;
     info.resolveImageLayout = kColorAttachment.layout;
@@ -107,7 +125,7 @@ Status Attachments::prepareDepthStencil() {
 }
 
 Status Attachments::prepare() {
-  for (size_t i = 0; i < colors_.size(); i++) NGPU_TRY(prepareColor(colors_[i], colorInfos_[i]));
+  for (size_t i = 0; i < colors_.size(); i++) NGPU_TRY(prepareColor(i));
   return depthStencil_.view ? prepareDepthStencil() : Status();
 }
 
@@ -115,9 +133,9 @@ void Attachments::declareUses(VkPipelineStageFlags2 sampledIn) {
   const auto declare = [this](const TextureView* view, const ImageUse& use) {
     if (view) context_.barriers.use(view->texture(), view->range(), use);
   };
-  for (const ColorAttachment& color : colors_) {
-    declare(color.view, kColorAttachment);
-    declare(color.resolveTarget, kColorAttachment);
+  for (size_t i = 0; i < colors_.size(); i++) {
+    declare(colors_[i].view, kColorAttachment);
+    declare(resolveTargets_[i], kColorAttachment);
   }
   ImageUse use{depthStencilLayout_,
                VK_PIPELINE_STAGE_2_EARLY_FRAGMENT_TESTS_BIT | VK_PIPELINE_STAGE_2_LATE_FRAGMENT_TESTS_BIT,
@@ -143,6 +161,10 @@ void Attachments::beginRendering() {
 
 Status Attachments::endRendering() {
   context_.vk.vkCmdEndRendering(context_.queue.commands());
+  for (const auto& [texture, view, target] : standIns_) {
+    const TexelPlace place{&target->texture(), target->range().baseMip, {.z = target->range().baseLayer}};
+    NGPU_TRY(recordCopy(context_, cmd::CopyTextureToTexture{{texture.get()}, place, texture->descriptor().size}));
+  }
   // A discarded slice cannot be marked uninitialised apart from its neighbours, so a pass of its own zeroes it now.
   for (const ColorAttachment& color : colors_) {
     if (!color.view || color.storeOp == StoreOp::Store || !isOneSliceOfMany(*color.view)) continue;

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <span>
+#include <vector>
 
 #include "vulkan/barriers.h"
 
@@ -28,9 +29,17 @@ class Attachments {
     VkClearValue clearValue;
   };
 
+  // Takes a resolve in place of its target.
+  struct StandIn {
+    Owned<Texture> texture;
+    Owned<TextureView> view;
+    const TextureView* target;
+  };
+
+  Result<TextureView*> addStandIn(const TextureView& target);
   Status prepareAspect(TextureView& view, uint32_t depthSlice, VkImageAspectFlags aspect, const Operations& operations,
                        VkRenderingAttachmentInfo& info);
-  Status prepareColor(const ColorAttachment& color, VkRenderingAttachmentInfo& info);
+  Status prepareColor(size_t index);
   Status prepareDepthStencil();
 
   Context& context_;
@@ -39,6 +48,8 @@ class Attachments {
   VkExtent2D size_{};
   VkImageLayout depthStencilLayout_ = VK_IMAGE_LAYOUT_UNDEFINED;
   std::array<VkRenderingAttachmentInfo, kMaxColorAttachments> colorInfos_;
+  std::array<TextureView*, kMaxColorAttachments> resolveTargets_{};
+  std::vector<StandIn> standIns_;
   VkRenderingAttachmentInfo depthInfo_{};
   VkRenderingAttachmentInfo stencilInfo_{};
 };

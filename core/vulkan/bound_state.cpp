@@ -73,7 +73,7 @@ void BoundState::set(const cmd::SetVertexBuffer& binding) {
 }
 
 void BoundState::set(const cmd::SetIndexBuffer& binding) {
-  const BufferBinding wanted{binding.buffer->handle(), binding.size ? binding.offset : 0};
+  const BufferBinding wanted{binding.buffer->handle(), boundOffsetOf(binding)};
   if (indexBuffer_ == wanted && indexFormat_ == binding.format) return;
   indexBuffer_ = wanted;
   indexFormat_ = binding.format;

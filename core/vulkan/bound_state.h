@@ -48,6 +48,12 @@ class BindPoint {
   uint32_t staleGroups_ = 0;
 };
 
+// Where to bind an index buffer. The rest of its offset is added to each draw's first index: that saves binding it
+// again for every mesh, and lavapipe 22 ignores the offset of the binding in an indirect draw.
+constexpr uint64_t boundOffsetOf(const cmd::SetIndexBuffer& binding) {
+  return binding.size ? binding.offset & ~uint64_t{INT32_MAX} : 0;
+}
+
 class BoundState {
  public:
   explicit BoundState(Context& context) : context_(context), internalRuns_(context.shaders.runs()) {}

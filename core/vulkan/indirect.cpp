@@ -32,7 +32,8 @@ struct Gathering {
     VkBufferCopy& region = regions.back();
     region.size = offset + argumentBytes(draw) - region.srcOffset;
     size = region.dstOffset + region.size;
-    checks.push_back({static_cast<uint32_t>((size - argumentBytes(draw)) / 4), draw.isIndexed, draw.indexCount});
+    checks.push_back({static_cast<uint32_t>((size - argumentBytes(draw)) / 4), draw.isIndexed, draw.indices.count,
+                      draw.indices.first});
   }
 };
 

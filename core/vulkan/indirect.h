@@ -14,10 +14,16 @@ struct IndirectArguments {
   uint64_t offset = 0;
 };
 
+// The bound range of an index buffer, in indices from where Vulkan has it bound.
+struct IndexRange {
+  uint32_t first = 0;
+  uint32_t count = 0;
+};
+
 struct IndirectDraw {
   IndirectArguments arguments;
   bool isIndexed = false;
-  uint32_t indexCount = 0;  // That the bound index buffer holds.
+  IndexRange indices;
 };
 
 // Both record outside a render pass, and point the arguments at the checked copy. The caller declares its read of that.

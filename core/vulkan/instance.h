@@ -10,6 +10,7 @@
 
 #include "base/status.h"
 #include "model/adapter_properties.h"
+#include "model/workarounds.h"
 
 namespace ngpu::vulkan {
 
@@ -27,6 +28,7 @@ struct DeviceOptions {
   FeatureSet features;  // Includes those that others imply.
   Limits limits = defaultLimits(FeatureLevel::Core);
   uint64_t timestampStepNs = 0;
+  Workarounds workarounds;
   // Compiles one of the backend's own shaders, when first needed, on the device's thread. The source has one compute
   // entry point, and each resource keeps its @binding number.
   std::function<Result<std::vector<uint32_t>>(std::string_view wgsl)> compileShader;

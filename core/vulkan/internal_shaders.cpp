@@ -37,7 +37,7 @@ struct Parameters { checks: u32, count: u32, allowsFirstInstance: u32 }
 
 fn run(i: u32) {
   if (i >= given.count) { return; }
-  let check = given.checks + 3 * i;
+  let check = given.checks + 4 * i;
   let at = words[check];
   let isIndexed = words[check + 1];
   let available = words[check + 2];
@@ -47,6 +47,8 @@ fn run(i: u32) {
   let overruns = isIndexed != 0 && (first > available || count > available - first);
   if (overruns || (given.allowsFirstInstance == 0 && words[firstInstance] != 0)) {
     for (var word = at; word <= firstInstance; word++) { words[word] = 0; }
+  } else if (isIndexed != 0) {
+    words[at + 2] = first + words[check + 3];
   }
 }
 )";

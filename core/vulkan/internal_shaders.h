@@ -22,7 +22,8 @@ enum class InternalShader : uint8_t {
 struct DrawCheck {
   uint32_t position;  // Of the draw's arguments.
   uint32_t isIndexed;
-  uint32_t indexCount;  // That the bound index buffer holds.
+  uint32_t indexCount;  // That the bound range holds.
+  uint32_t addedToFirstIndex;
 };
 
 class InternalShaders {

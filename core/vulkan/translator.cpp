@@ -47,10 +47,15 @@ class Translator {
   QuerySet* occlusionSet_ = nullptr;
   std::vector<uint32_t> occlusionQueries_;
   uint32_t openQuery_ = 0;
-  uint32_t indexCount_ = 0;
+  IndexRange indices_;
   std::vector<IndirectDraw> indirectDraws_;
   size_t nextIndirectDraw_ = 0;
 };
+
+IndexRange indexRangeOf(const cmd::SetIndexBuffer& binding) {
+  const uint32_t first = (binding.offset - boundOffsetOf(binding)) / bytesOf(binding.format);
+  return {first, static_cast<uint32_t>(std::min<uint64_t>(binding.size / bytesOf(binding.format), UINT32_MAX - first))};
+}
 
 Status writeTimestamp(const TimestampWrites& writes, uint32_t index) {
   return writes.querySet && index != TimestampWrites::kNone ? writes.querySet->writeTimestamp(index) : Status();
@@ -209,13 +214,13 @@ Status Translator::scanDraws(const Command* command, const Command* end) {
         break;
       case SetIndexBuffer: {
         const auto& set = command->as<cmd::SetIndexBuffer>();
-        indexCount_ = std::min<uint64_t>(set.size / bytesOf(set.format), UINT32_MAX);
+        indices_ = indexRangeOf(set);
         NGPU_TRY(scope.addInput(*set.buffer, VK_PIPELINE_STAGE_2_VERTEX_INPUT_BIT));
         break;
       }
       case DrawIndirect: {
         const auto& draw = command->as<cmd::DrawIndirect>();
-        indirectDraws_.push_back({{draw.buffer, draw.offset}, draw.indexed, indexCount_});
+        indirectDraws_.push_back({{draw.buffer, draw.offset}, draw.indexed, indices_});
         break;
       }
       case BeginOcclusionQuery:
@@ -257,8 +262,8 @@ const Command* Translator::recordDraws(const Command* command, const Command* en
         const auto& draw = command->as<cmd::DrawIndexed>();
         if (draw.indexCount == 0 || draw.instanceCount == 0) break;
         state_.applyForDraw();
-        vk_.vkCmdDrawIndexed(commands_, draw.indexCount, draw.instanceCount, draw.firstIndex, draw.baseVertex,
-                             draw.firstInstance);
+        vk_.vkCmdDrawIndexed(commands_, draw.indexCount, draw.instanceCount, indices_.first + draw.firstIndex,
+                             draw.baseVertex, draw.firstInstance);
         break;
       }
       case DrawIndirect: {
@@ -275,6 +280,7 @@ const Command* Translator::recordDraws(const Command* command, const Command* en
         state_.set(command->as<cmd::SetVertexBuffer>());
         break;
       case SetIndexBuffer:
+        indices_ = indexRangeOf(command->as<cmd::SetIndexBuffer>());
         state_.set(command->as<cmd::SetIndexBuffer>());
         break;
       case SetViewport:

@@ -1,0 +1,17 @@
+// What the backend can do about a driver's faults. Which driver needs which is in policy/driver_faults.cpp.
+#pragma once
+
+#include <cstdint>
+
+#include "base/enum_set.h"
+
+namespace ngpu {
+
+enum class Workaround : uint8_t {
+  // A resolve to any but a texture's first mip level and layer goes to a stand-in, which is then copied.
+  ResolveThroughCopy,
+};
+
+using Workarounds = EnumSet<Workaround>;
+
+}  // namespace ngpu
