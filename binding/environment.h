@@ -3,10 +3,16 @@
 // There is no other state, so workers come and go without touching each other.
 #pragma once
 
+#include <unordered_map>
+
 #include "gpu/events.h"
 #include "values.h"
 
 namespace ngpu::binding {
+
+struct RangeShare;
+// The mapped ranges that JS can still reach, by address. Shared, as their finalizers may outlive the Environment.
+using LiveRanges = std::unordered_map<const void*, RangeShare*>;
 
 class Environment {
  public:
@@ -14,6 +20,7 @@ class Environment {
   static Environment& of(Napi::Env env) { return *env.GetInstanceData<Environment>(); }
 
   const std::shared_ptr<gpu::Outlet>& outlet() const { return outlet_; }
+  const std::shared_ptr<LiveRanges>& liveRanges() const { return liveRanges_; }
   // Tells the garbage collector what has been allocated and freed since the last time.
   void reportMemory();
 
@@ -25,6 +32,7 @@ class Environment {
 
   Napi::Env env_;
   const std::shared_ptr<gpu::Outlet> outlet_ = std::make_shared<gpu::Outlet>();
+  const std::shared_ptr<LiveRanges> liveRanges_ = std::make_shared<LiveRanges>();
   Napi::FunctionReference listener_;
   int64_t reportedBytes_ = 0;
 };

@@ -37,6 +37,7 @@ struct Copy {
 }  // namespace
 
 void copyInParallel(uint8_t* target, std::span<const uint8_t> source) {
+  if (source.size() < 2 * kChunkBytes) return static_cast<void>(std::copy(source.begin(), source.end(), target));
   static const size_t cores = std::thread::hardware_concurrency();
   const auto copy = std::make_shared<Copy>(target, source);
   const size_t threads = std::min({kMostThreads, cores, source.size() / kChunkBytes});

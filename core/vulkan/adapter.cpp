@@ -49,7 +49,7 @@ void forEachNeed(VulkanFeatures& f, Need need) {
 }
 
 // The IDL has these, but the specification that we follow does not.
-constexpr FeatureSet kNeverOffered = {AtomicVec2uMinMax, TextureCompressionUnaligned};
+constexpr FeatureSet kNeverOffered = {AtomicVec2uMinMax};
 
 // A feature, and one without which it is not offered. A feature comes after those that it depends on.
 constexpr std::pair<FeatureName, FeatureName> kDependencies[] = {

@@ -22,6 +22,8 @@ const { commands, implement, namespaces } = require('./generated.js');
  * @property {{ start: number, end: number, bytes: ArrayBuffer }[]} ranges Those handed out, in order of position.
  */
 
+const { transfer } = /** @type {any} */ (ArrayBuffer.prototype);
+
 /** From this size on, a range is copied into pages that the buffer keeps for the next time. */
 const LARGE_RANGE = 1 << 20;
 
@@ -36,7 +38,7 @@ class BufferState {
   /** @type {WeakRef<Handle> | undefined} */
   weakHandle = undefined;
   /** @type {unknown} */
-  sparePages = undefined;
+  spare = undefined;
 
   /** @param {number} size @param {number} usage */
   constructor(size, usage) {
@@ -72,12 +74,13 @@ function unmap(self, keepWrites) {
 }
 
 /** @param {Handle} self @param {Mapping} mapping @param {boolean} writeBack */
-function endMapping(self, { memory, ranges }, writeBack) {
+function endMapping(self, { memory, whole, ranges }, writeBack) {
   for (const { start, bytes } of ranges) {
     if (writeBack && memory) addon().writeMapping(memory, start, bytes);
     else if (writeBack) commands.GPUBuffer.initialize(self, start, allBytes(bytes));
-    addon().detach(bytes);
+    detach(bytes);
   }
+  if (whole) detach(whole);
   if (memory) addon().releaseMapping(memory);
 }
 
@@ -114,15 +117,25 @@ function faultOfRange(mapping, start, end) {
   return other && `bytes ${start} to ${end} overlap an earlier range, ${other.start} to ${other.end}`;
 }
 
+/** @param {number} size @param {unknown} [spare] @returns {ArrayBuffer} */
+function newRange(size, spare) {
+  return (size > 0 && size <= constants.MAX_LENGTH && addon().newRange(size, spare)) || new ArrayBuffer(size);
+}
+
+/** @param {ArrayBuffer} range */
+function detach(range) {
+  try {
+    addon().detach(range, transfer);
+  } catch {
+    // The program has pinned it with markAsUntransferable(). It stays a harmless copy.
+  }
+}
+
 /** @param {BufferState} state @param {number} start @param {number} size @returns {ArrayBuffer} */
 function bytesOfRange(state, start, size) {
   const { memory, whole } = /** @type {Mapping} */ (state.mapping);
-  if (!memory) return size > 0 && size === whole?.byteLength ? whole : new ArrayBuffer(size);
-  if (size >= LARGE_RANGE && size <= constants.MAX_LENGTH) {
-    const reused = addon().readLargeMapping(memory, start, size, (state.sparePages ??= addon().newSparePages()));
-    if (reused) return reused;
-  }
-  const bytes = new ArrayBuffer(size);
+  if (!memory) return size > 0 && size === whole?.byteLength ? whole : newRange(size);
+  const bytes = newRange(size, size >= LARGE_RANGE ? (state.spare ??= addon().newSpare()) : undefined);
   addon().readMapping(memory, start, bytes);
   return bytes;
 }
@@ -146,7 +159,7 @@ implement('GPUDevice', {
       if (size % 4 !== 0) {
         throw new RangeError(`GPUDevice.createBuffer: size (${size}) must be a multiple of 4 with mappedAtCreation.`);
       }
-      const whole = new ArrayBuffer(size);
+      const whole = newRange(size);
       state.mapping = { start: 0, end: size, writable: true, memory: undefined, whole, ranges: [] };
     }
     const buffer = commands.GPUDevice.createBuffer(self, descriptor);
@@ -192,7 +205,7 @@ implement('GPUBuffer', {
     if (fault) throw new DOMException(`GPUBuffer.getMappedRange of ${describe(self)}: ${fault}.`, 'OperationError');
 
     const bytes = bytesOfRange(self.state, start, size);
-    require('node:worker_threads').markAsUntransferable(bytes);
+
     owners.set(bytes, self);
     mapping.ranges.splice(placeOf(mapping.ranges, start, end), 0, { start, end, bytes });
     return bytes;
@@ -204,7 +217,7 @@ implement('GPUBuffer', {
   /** @param {Handle} self */
   destroy(self) {
     unmap(self, false);
-    if (self.state.sparePages) addon().releaseSparePages(self.state.sparePages);
+    if (self.state.spare) addon().releaseSpare(self.state.spare);
     commands.GPUBuffer.destroy(self);
   },
 });

@@ -260,6 +260,21 @@ testRules('bind groups in a pass', [
     1,
   ],
   [
+    /also bound at/,
+    (s, separate) => {
+      // 'write-only' and 'read-write' are one usage, so only an overlap in one dispatch is an error.
+      const texture = s.texture('STORAGE_BINDING', { format: 'r32uint' });
+      const [written, both] = ['write-only', 'read-write'].map((access) => ({
+        storageTexture: { access, format: 'r32uint' },
+      }));
+      if (separate)
+        s.inRender((pass) => [written, both].forEach((entry, i) => pass.setBindGroup(i, s.bind(entry, texture))));
+      else dispatchWith(s, [written, both], [texture, texture]);
+    },
+    true,
+    false,
+  ],
+  [
     /maxImmediateSize/,
     (s, offset) => s.inCompute((pass) => pass.setImmediates(offset, new Uint32Array(2))),
     56,

@@ -1,6 +1,9 @@
 'use strict';
 
-const { testRules } = require('./scene.js');
+const assert = require('node:assert/strict');
+const { test } = require('node:test');
+const { computePipeline, dispatch, openDevice, read, storageBuffer } = require('../support/gpu.js');
+const { sceneOf, testRules } = require('./scene.js');
 
 const sampled = (s, more) => s.texture('TEXTURE_BINDING', more);
 const textureWith =
@@ -201,6 +204,45 @@ testRules('textures', [
   [/lacks the usage COPY_SRC/, viewOf({}, (usage) => ({ usage })), 4, 1],
   [/A swizzle needs the feature 'texture-component-swizzle'/, viewOf({}, (swizzle) => ({ swizzle })), 'rgba', 'bgra'],
 ]);
+
+const compressed = (s, size) => sampled(s, { size, format: 'bc1-rgba-unorm' });
+
+testRules(
+  'compressed textures',
+  [
+    [
+      /splits the 4 x 4 blocks of 'bc1-rgba-unorm' needs the feature 'texture-compression-unaligned'/,
+      compressed,
+      [8, 4],
+      [6, 4],
+      [4, 1],
+    ],
+    [
+      /'texture-compression-bc-sliced-3d'/,
+      (s, dimension) => sampled(s, { dimension, format: 'bc1-rgba-unorm' }),
+      '2d',
+      '3d',
+    ],
+  ],
+  { requiredFeatures: ['texture-compression-bc'] },
+);
+
+test("with 'texture-compression-unaligned', the part of a block that lies within the texture is sampled", async () => {
+  const requiredFeatures = ['texture-compression-bc', 'texture-compression-unaligned'];
+  const device = await openDevice(undefined, { requiredFeatures });
+  const texture = sceneOf(device).texture('TEXTURE_BINDING COPY_DST', { size: [6, 1], format: 'bc1-rgba-unorm' });
+  // Two blocks of one colour each: red, and blue.
+  device.queue.writeTexture({ texture }, Uint32Array.of(0xf800, 0, 0x001f, 0), {}, [8, 4]);
+  const code = `@group(0) @binding(0) var image: texture_2d<f32>;
+    @group(0) @binding(1) var<storage, read_write> out: array<vec4i, 3>;
+    @compute @workgroup_size(1) fn main() {
+      out = array(vec4i(textureLoad(image, vec2(3, 0), 0)), vec4i(textureLoad(image, vec2(5, 0), 0)), vec2i(textureDimensions(image)).xyxy);
+    }`;
+  const out = storageBuffer(device, 48);
+  dispatch(device, computePipeline(device, code), [texture, out]);
+  assert.deepEqual(await read(device, out), [1, 0, 0, 1, 0, 0, 1, 1, 6, 1, 6, 1]);
+  device.destroy();
+});
 
 testRules('samplers and query sets', [
   [/lodMinClamp/, (s, lodMinClamp) => s.device.createSampler({ lodMinClamp, lodMaxClamp: 2 }), 2, -1, 3],

@@ -4,6 +4,7 @@ const assert = require('node:assert/strict');
 const { after, before, test } = require('node:test');
 const { inspect } = require('node:util');
 const vm = require('node:vm');
+const { markAsUntransferable } = require('node:worker_threads');
 const { globals } = require('navigator-gpu');
 const { createQuiet, errorOf, openDevice, read, readBuffer, storageBuffer, submit } = require('../support/gpu.js');
 const { sceneOf } = require('./scene.js');
@@ -222,6 +223,20 @@ test('large ranges are copies of their own, however often the buffer is mapped',
     }
   }
   buffer.destroy();
+});
+
+test('unmap() copes with a range that the program has pinned or taken', async () => {
+  // Node 24 itself aborts at exit if any addon's external ArrayBuffer is still pinned then.
+  const pins = parseInt(process.versions.node) < 24 ? [markAsUntransferable] : [];
+  for (const meddle of [...pins, (range) => range.transfer?.()]) {
+    const buffer = scene.buffer('COPY_SRC', 16, { mappedAtCreation: true });
+    const [meddled, kept] = [buffer.getMappedRange(0, 8), buffer.getMappedRange(8)];
+    new Int32Array(kept).fill(5);
+    const taken = meddle(meddled);
+    buffer.unmap();
+    if (taken) new Int32Array(taken).fill(9);
+    assert.deepEqual(await read(device, buffer), [0, 0, 5, 5]);
+  }
 });
 
 test('features are set-like', () => {

@@ -37,11 +37,10 @@ Status validateSize(const Capabilities& capabilities, const GPUTextureDescriptor
                    descriptor.mipLevelCount, mostLevels, descriptor.dimension, width, height, depth);
   }
   const FormatInfo& format = infoOf(descriptor.format);
-  if (width % format.blockWidth != 0 || height % format.blockHeight != 0) {
-    return invalid("size ({} x {}) is not a whole number of the {} x {} blocks of {}.", width, height,
-                   format.blockWidth, format.blockHeight, format.id);
-  }
-  return {};
+  if (width % format.blockWidth == 0 && height % format.blockHeight == 0) return {};
+  return capabilities.requireFeature(FeatureName::TextureCompressionUnaligned,
+                                     fmt::format("A size ({} x {}) that splits the {} x {} blocks of {}", width, height,
+                                                 format.blockWidth, format.blockHeight, format.id));
 }
 
 Status validateDimension(const Capabilities& capabilities, const GPUTextureDescriptor& descriptor) {
