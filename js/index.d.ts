@@ -76,5 +76,7 @@ declare global {
      * @deprecated Read `info`, unless you mean to ask.
      */
     requestAdapterInfo(unmaskHints?: Iterable<string>): Promise<GPUAdapterInfo>;
+    /** @deprecated Read `info.isFallbackAdapter`. */
+    readonly isFallbackAdapter: boolean;
   }
 }

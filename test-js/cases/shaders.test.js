@@ -89,3 +89,15 @@ shader(
    out[1] = guarded[1][0] + guarded[1][1];
    out[2] = i32(input[2] / input[0] == -7 && input[3] / -input[1] == input[3]);`,
 );
+
+shader(
+  'a NaN or an infinity is harmless as an index',
+  [1, 1, 0],
+  'var<private> guarded: array<array<i32, 1>, 2>;',
+  `let nan = bitcast<f32>(input[0] | 0x7fc00000);
+   let infinity = bitcast<f32>(input[0] | 0x7f800000);
+   out[0] = i32(array(1, 1, 1)[i32(nan)]);
+   guarded[0][u32(infinity)] = 5;
+   out[1] = i32(guarded[0][0] == 5 || guarded[0][0] == 0);
+   out[2] = guarded[1][0];`,
+);

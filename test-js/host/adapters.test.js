@@ -176,7 +176,7 @@ test("limits: 'tiered' shows less than the driver has, and all of it can be had"
   }
 });
 
-test('hideFeatures withholds a feature, and messages do not give it away', async () => {
+test('hideFeatures withholds a feature, and hints name only what the adapter shows', async () => {
   const request = { requiredFeatures: ['timestamp-query'] };
   assert.ok((await openDevice(create(), request)).features.has('timestamp-query'));
   const adapter = await create({ hideFeatures: ['timestamp-query'] }).requestAdapter();

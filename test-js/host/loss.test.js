@@ -208,3 +208,39 @@ test('the watchdog times each submission, not the queue or an idle device', asyn
   await sleep(watchdogMs * 1.1);
   assert.equal(await timesSeven(device), 42);
 });
+
+test('the watchdog frees a producer that is held back behind a runaway shader', async () => {
+  await inChild(async ({ createQuiet, openDevice, runAway, storageBuffer, assert }) => {
+    const device = await openDevice(createQuiet({ watchdogMs: 500 }).gpu);
+    const bytes = new Uint8Array(8 << 20);
+    const buffer = storageBuffer(device, bytes.length);
+    runAway(device);
+    for (let i = 0; i < 100; i++) {
+      device.queue.writeBuffer(buffer, 0, bytes);
+      device.queue.submit([]);
+    }
+    assert.match((await device.lost).message, /watchdog/);
+  });
+});
+
+for (const how of ['destroy', 'lose']) {
+  test(`with no watchdog, the program can still ${how} a device whose shader runs away`, async () => {
+    await inChild(
+      async ({ createQuiet, loseDevice, memoryUsage, openDevice, runAway, sleep, timesSeven, assert, data: how }) => {
+        const { gpu } = createQuiet();
+        const device = await openDevice(gpu);
+        runAway(device);
+        await sleep(200);
+        const stuck = timesSeven(device);
+        await sleep(200);
+        assert.ok(memoryUsage(device).buffers > 0);
+        if (how === 'lose') loseDevice(device);
+        else device.destroy();
+        await assert.rejects(stuck, { name: 'AbortError' });
+        assert.equal((await device.lost).reason, how === 'lose' ? 'unknown' : 'destroyed');
+        assert.equal(await timesSeven(await openDevice(gpu)), 42);
+      },
+      { data: how },
+    );
+  });
+}

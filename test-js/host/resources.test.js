@@ -4,6 +4,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { test } = require('node:test');
 const { create, loseDevice, memoryUsage } = require('navigator-gpu');
+const { compileCounts } = require('../../js/api/internals.js');
 const { inChild, temporaryFolder, withDebug } = require('../support/child.js');
 const { createQuiet, errorOf, openDevice, read, storageBuffer, submit, timesSeven } = require('../support/gpu.js');
 
@@ -133,4 +134,20 @@ test("cachePartition keeps the driver's own cache apart", async (t) => {
   assert.ok(first > 0);
   assert.equal(await entriesAfter('first'), first);
   assert.ok((await entriesAfter('second')) > first);
+});
+
+test('identical modules and pipelines are compiled once for each GPU object', async () => {
+  const [gpu, other] = [create(), create()];
+  const device = await openDevice(gpu);
+  await timesSeven(device);
+  const once = compileCounts(gpu);
+  assert.deepEqual(once, { modules: 1, shaders: 1, pipelines: 1 });
+  await timesSeven(device);
+  assert.deepEqual(compileCounts(gpu), once);
+
+  // A second device needs a pipeline of its own from the driver, and nothing else.
+  await timesSeven(await openDevice(gpu));
+  assert.deepEqual(compileCounts(gpu), { ...once, pipelines: 2 });
+  await timesSeven(await openDevice(other));
+  assert.deepEqual(compileCounts(other), once);
 });
