@@ -18,6 +18,7 @@ struct Pass {
 
 constexpr Pass kPasses[] = {
     {"lowerStageIo", ir::lowerStageIo},
+    {"embedSalt", ir::embedSalt},
     // From here on, every pointer can be followed to its variable within its function.
     {"specializePointers", ir::specializePointers},
     {"unpackHalfImmediates", ir::unpackHalfImmediates},

@@ -23,7 +23,7 @@ struct SpirvOptions {
   // robustness2: the driver keeps buffer, and image, accesses within the binding, so the shader need not.
   bool robustBuffers = false;
   bool robustImages = false;
-  // Written into the module, so that the driver's cache keeps modules with different salts apart.
+  // Unless it is 0, its low 45 bits or more go into the code, so that the driver's cache keeps salts apart.
   uint64_t salt = 0;
 };
 

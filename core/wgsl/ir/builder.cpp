@@ -82,6 +82,13 @@ Node* Builder::global(Space space, const Type* type, const Global& details) {
   return module_.globals.emplace_back(node);
 }
 
+Node* Builder::builtinInput(BuiltinValue builtin, const Type* type, std::string_view name) {
+  for (Node* node : module_.globals) {
+    if (node->space == Space::Input && node->global->io.builtin == builtin) return node;
+  }
+  return global(Space::Input, type, {.name = name, .io = {.builtin = builtin}});
+}
+
 Node* Builder::parameter(const Type* type, Space space) {
   Node* node = make(Op::Parameter, type);
   node->space = space;

@@ -39,6 +39,8 @@ class Builder {
   Node* u32(uint32_t value) { return constant(u32Type(), value); }
   Node* zero(const Type* type);
   Node* global(Space space, const Type* type, const Global& details);
+  // Declares it, unless the module already has it.
+  Node* builtinInput(BuiltinValue builtin, const Type* type, std::string_view name);
   Node* parameter(const Type* type, Space space = Space::None);
 
   Node* append(Node* node);

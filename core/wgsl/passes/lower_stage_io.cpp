@@ -30,6 +30,7 @@ Node* declare(Builder& b, Space space, const Field& field) {
   // 16-bit inputs and outputs are a feature that many drivers with f16 lack.
   if (type->scalar == ScalarKind::F16) type = withScalar(type, ScalarKind::F32);
   if (field.io.builtin == BuiltinValue::SampleMask) type = b.arrayType(type, 1);
+  if (space == Space::Input && field.io.builtin) return b.builtinInput(*field.io.builtin, type, field.name);
   return b.global(space, type, {.name = field.name, .io = field.io});
 }
 
@@ -37,18 +38,8 @@ Node* accessor(Builder& b, Node* variable) {
   return variable->global->io.builtin == BuiltinValue::SampleMask ? b.element(variable, 0) : variable;
 }
 
-// A builtin may be declared only once, but the shader and a derived input may both need it.
-Node* loadInput(Builder& b, const Field& field) {
-  const auto& globals = b.module().globals;
-  const auto found = std::find_if(globals.begin(), globals.end(), [&](const Node* node) {
-    return field.io.builtin && node->space == Space::Input && node->global->io.builtin == field.io.builtin;
-  });
-  Node* variable = found != globals.end() ? *found : declare(b, Space::Input, field);
-  return b.convert(b.load(accessor(b, variable)), field.type->scalar);
-}
-
 Node* loadGridInput(Builder& b, std::string_view name, BuiltinValue builtin) {
-  return loadInput(b, {name, vectorType(ScalarKind::U32, 3), {.builtin = builtin}});
+  return b.load(b.builtinInput(builtin, vectorType(ScalarKind::U32, 3), name));
 }
 
 Node* linearIndex(Builder& b, Node* id, Node* extent) {
@@ -91,7 +82,7 @@ Node* readInput(Builder& b, const Field& field) {
     Node* grid = b.binary(BinaryOp::Multiply, loadGridInput(b, "num_workgroups", BuiltinValue::NumWorkgroups), size);
     return linearIndex(b, loadGridInput(b, "global_invocation_id", BuiltinValue::GlobalInvocationId), grid);
   }
-  Node* value = loadInput(b, field);
+  Node* value = b.convert(b.load(accessor(b, declare(b, Space::Input, field))), field.type->scalar);
   return field.io.builtin == BuiltinValue::Position && runsPerSample(b.module()) ? moveToPixelCentre(b, value) : value;
 }
 

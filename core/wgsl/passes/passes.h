@@ -10,6 +10,7 @@ namespace ngpu::wgsl::ir {
 constexpr uint32_t kMaxBytesStoredAtOnce = 8192;
 
 void lowerStageIo(Module& module);
+void embedSalt(Module& module);
 void specializePointers(Module& module);
 void unpackHalfImmediates(Module& module);
 void lowerBufferViews(Module& module);

@@ -224,7 +224,7 @@ void Declarations::decorateStageVariable(Id id, const ir::Node& global) {
     const BuiltIn builtIn = builtInOf(*io.builtin, stage_);
     require(builtIn.capability);
     decorations_.add(spv::OpDecorate, {id, spv::DecorationBuiltIn, builtIn.builtIn});
-    if (io.invariant && global.space == Space::Output) decorate(spv::DecorationInvariant);
+    if (io.invariant) decorate(spv::DecorationInvariant);
     if (isFragmentInput && global.type == scalarType(ScalarKind::U32)) decorate(spv::DecorationFlat);
     return;
   }

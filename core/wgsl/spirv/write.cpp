@@ -55,7 +55,6 @@ Result<std::vector<uint32_t>> write(const ir::Module& module) {
   body.add(spv::OpExtInstImport, {extendedInstructions}, wordsOf("GLSL.std.450"));
   body.add(spv::OpMemoryModel, {spv::AddressingModelLogical, spv::MemoryModelGLSL450});
   writeEntryPoint(body, module, writer);
-  if (module.options.salt) body.add(spv::OpModuleProcessed, {}, wordsOf(fmt::format("salt {:x}", module.options.salt)));
   body.append(declarations.decorations());
   body.append(declarations.definitions());
   body.append(writer.code());

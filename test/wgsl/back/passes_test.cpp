@@ -152,6 +152,25 @@ TEST(LowerStageIo, MovesPositionToThePixelCentreOnlyWhenShadingPerSample) {
   EXPECT_EQ(occurrences(irAfter("lowerStageIo", source), "floor"), 0);
 }
 
+TEST(EmbedSalt, AddsAWayOutThatTheDriverMustKeep) {
+  expectChange("embedSalt", "@fragment fn main() -> @location(0) f32 { return 1; }", R"(
+  $result: ptr<output, f32>
++ $position: ptr<input, vec4<f32>>
+  fn main()
++   %1: vec4<f32> = load $position
++   %2: vec2<f32> = swizzle %1, xy
++   %3: vec2<u32> = bitcast %2
++   %4: vec2<bool> = == %3, vec2<u32>(2147483653, 2147483648)
++   %5: bool = all %4
++   if %5
++     store $result, 1234f
++     return
++   end
+    store $result, 1f
+    return
+)", {.salt = 5});
+}
+
 TEST(SpecializePointers, CopiesAFunctionOnceForEachShapeOfPath) {
   expectChange(
       "specializePointers",

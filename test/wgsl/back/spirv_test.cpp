@@ -293,11 +293,15 @@ TEST(Spirv, ClampIsOneInstructionOnlyForBoundsThatAscend) {
               {"SMax", "SMin"}, {"Clamp"});
 }
 
-TEST(Spirv, SaltChangesTheModule) {
-  const std::string source = compute("", "");
-  EXPECT_EQ(compile(source, {.salt = 1}).error, "");
-  EXPECT_EQ(compile(source, {.salt = 1}).words, compile(source, {.salt = 1}).words);
-  EXPECT_NE(compile(source, {.salt = 1}).words, compile(source, {.salt = 1 + (uint64_t{1} << 63)}).words);
+TEST(Spirv, SaltChangesTheCodeOfEveryStage) {
+  for (const char* source :
+       {"@compute @workgroup_size(1) fn main(@builtin(num_workgroups) n: vec3u) {}",
+        "@vertex fn main(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f { return vec4f(); }",
+        "@fragment fn main() -> @builtin(sample_mask) u32 { return 1; }"}) {
+    EXPECT_EQ(disassemble(source, {.salt = 1}), disassemble(source, {.salt = 1}));
+    EXPECT_NE(disassemble(source, {.salt = 1}), disassemble(source, {.salt = 1 + (uint64_t{1} << 44)}));
+    expectParts(disassemble(source), {}, {"OpIEqual"});
+  }
 }
 
 }  // namespace
