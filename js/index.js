@@ -9,10 +9,6 @@ const { GPUSupportedFeatures, WGSLLanguageFeatures } = require('./api/setlike.js
 const { toDOMString } = require('./api/webidl.js');
 const { resolveOptions } = require('./host/options.js');
 const { GPUCanvasContext } = require('./web/canvas-context.js');
-require('./api/encoders.js');
-require('./api/pipeline.js');
-require('./api/queue.js');
-require('./api/texture.js');
 
 const handWritten = [...errorClasses, GPUSupportedFeatures, WGSLLanguageFeatures, GPUCanvasContext];
 

@@ -2,9 +2,9 @@
 'use strict';
 
 const { Device } = require('./device.js');
-const { classes, implement, unwrap, wrap } = require('./generated.js');
+const { implement, wrap } = require('./generated.js');
 const { GPUSupportedFeatures } = require('./setlike.js');
-const idl = require('./webidl.js');
+const { INTERNAL } = require('./webidl.js');
 
 /**
  * @typedef {Record<string, string>} Identity The four strings of GPUAdapterInfo.
@@ -28,7 +28,7 @@ class Adapter {
   constructor(host, offer) {
     this.host = host;
     this.offer = offer;
-    this.features = new GPUSupportedFeatures(idl.INTERNAL, offer.features);
+    this.features = new GPUSupportedFeatures(INTERNAL, offer.features);
     this.limits = wrap.GPUSupportedLimits(offer.limits);
     this.shown = this.currentInfo();
     this.info = wrap.GPUAdapterInfo(this.shown);
@@ -60,24 +60,5 @@ class Adapter {
 }
 
 implement('GPUAdapter', { requestDevice: (self, descriptor) => Device.open(self, descriptor) });
-
-// Spellings that the standard has dropped, and that libraries still use.
-const olderMembers = {
-  /** @param {unknown} hints */
-  async requestAdapterInfo(hints = []) {
-    const what = 'GPUAdapter.requestAdapterInfo: unmaskHints';
-    /** @type {Adapter} */
-    const self = unwrap.GPUAdapter(this, 'this');
-    return self.requestInfo(
-      idl.toSequence(hints, idl.iteratorMethodOf(hints), what, (hint) => idl.toDOMString(hint, what)),
-    );
-  },
-
-  /** @returns {boolean} */
-  get isFallbackAdapter() {
-    return unwrap.GPUAdapter(this, 'this').offer.isFallbackAdapter;
-  },
-};
-Object.defineProperties(classes.GPUAdapter.prototype, Object.getOwnPropertyDescriptors(olderMembers));
 
 module.exports = { Adapter };

@@ -8,7 +8,8 @@ const { constants } = require('node:buffer');
 const { setImmediate } = require('node:timers/promises');
 const { allBytes } = require('./bytes.js');
 const { addon } = require('./channel.js');
-const { commands, implement, namespaces } = require('./generated.js');
+const { commands } = require('./commands.js');
+const { implement, namespaces } = require('./generated.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 

@@ -5,10 +5,15 @@ const { unmapAll } = require('./buffer.js');
 const { Channel, addon } = require('./channel.js');
 const { GPUUncapturedErrorEvent, errorFrom } = require('./errors.js');
 const { requireFeature } = require('./features.js');
-const { commands, implement, wrap } = require('./generated.js');
+const { commands } = require('./commands.js');
+const { implement, wrap } = require('./generated.js');
 const { GPUSupportedFeatures } = require('./setlike.js');
 const { Handle, Stream } = require('./stream.js');
 const { INTERNAL, isObject } = require('./webidl.js');
+require('./encoders.js');
+require('./pipeline.js');
+require('./queue.js');
+require('./texture.js');
 
 /** Told of the devices of every GPU object. */
 const observers = {

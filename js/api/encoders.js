@@ -3,7 +3,8 @@
 
 const { wordsOf } = require('./bytes.js');
 const { requireFormatFeature } = require('./features.js');
-const { commands, implement } = require('./generated.js');
+const { commands } = require('./commands.js');
+const { implement } = require('./generated.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 

@@ -24,9 +24,6 @@ function load(name) {
  */
 const { classes, namespaces, behaviours, wrap, unwrap, convert, featureNames } = load('interfaces');
 
-/** @type {Record<string, Record<string, (self: import('./stream.js').Handle, ...values: any[]) => any>>} */
-const commands = load('commands');
-
 /**
  * Gives operations of an interface the steps that they run in JS. Each gets the implementation and converted arguments.
  * @param {string} name
@@ -36,4 +33,4 @@ function implement(name, operations) {
   Object.assign(behaviours[name], operations);
 }
 
-module.exports = { classes, namespaces, wrap, unwrap, convert, featureNames, commands, implement };
+module.exports = { classes, namespaces, wrap, unwrap, convert, featureNames, implement, load };

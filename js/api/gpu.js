@@ -1,12 +1,12 @@
 // navigator.gpu: one host's options, and the search for adapters.
 'use strict';
 
-const { Adapter } = require('./adapter.js');
 const { Channel, addon } = require('./channel.js');
-const { implement, wrap } = require('./generated.js');
+const { classes, implement, unwrap, wrap } = require('./generated.js');
 const { WGSLLanguageFeatures } = require('./setlike.js');
-const { INTERNAL } = require('./webidl.js');
+const idl = require('./webidl.js');
 
+/** @typedef {import('./adapter.js').Adapter} Adapter */
 /** @typedef {import('../host/options.js').ResolvedOptions} ResolvedOptions */
 /** @typedef {{ powerPreference?: string, forceFallbackAdapter?: boolean, featureLevel?: string }} AdapterRequest */
 
@@ -38,7 +38,7 @@ class Host {
   }
 
   get wgslLanguageFeatures() {
-    return (this.#languageFeatures ??= new WGSLLanguageFeatures(INTERNAL, addon().languageFeatures()));
+    return (this.#languageFeatures ??= new WGSLLanguageFeatures(idl.INTERNAL, addon().languageFeatures()));
   }
 
   /**
@@ -62,6 +62,8 @@ class Host {
         (_, /** @type {{ offers: import('./adapter.js').Offer[], whyNone: string }} */ { offers, whyNone }) =>
           resolve({ adapters: offers.map((offer) => new Adapter(this, offer)), whyNone }),
       );
+      // Everything that adapters and devices need loads here, while another thread opens the driver.
+      const { Adapter } = require('./adapter.js');
     });
   }
 
@@ -85,5 +87,24 @@ implement('GPU', {
 
   getPreferredCanvasFormat: () => 'bgra8unorm',
 });
+
+// Spellings that the standard has dropped, and that libraries still use.
+const olderMembers = {
+  /** @param {unknown} hints */
+  async requestAdapterInfo(hints = []) {
+    const what = 'GPUAdapter.requestAdapterInfo: unmaskHints';
+    /** @type {Adapter} */
+    const self = unwrap.GPUAdapter(this, 'this');
+    return self.requestInfo(
+      idl.toSequence(hints, idl.iteratorMethodOf(hints), what, (hint) => idl.toDOMString(hint, what)),
+    );
+  },
+
+  /** @returns {boolean} */
+  get isFallbackAdapter() {
+    return unwrap.GPUAdapter(this, 'this').offer.isFallbackAdapter;
+  },
+};
+Object.defineProperties(classes.GPUAdapter.prototype, Object.getOwnPropertyDescriptors(olderMembers));
 
 module.exports = { Host };

@@ -4,12 +4,13 @@
 
 const { allBytes } = require('./bytes.js');
 const { addon, pendingWork, whenSettled } = require('./channel.js');
+const { commands } = require('./commands.js');
 const { observers } = require('./device.js');
 const features = require('./features.js');
 const generated = require('./generated.js');
 const { createTexture } = require('./texture.js');
 
-const { commands, unwrap, wrap } = generated;
+const { unwrap, wrap } = generated;
 
 /** @typedef {import('./stream.js').Handle} Handle */
 

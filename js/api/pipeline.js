@@ -3,7 +3,8 @@
 
 const { GPUPipelineError } = require('./errors.js');
 const { requireFormatFeature } = require('./features.js');
-const { commands, implement, wrap } = require('./generated.js');
+const { commands } = require('./commands.js');
+const { implement, wrap } = require('./generated.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 /** @typedef {{ format: string } | null | undefined} WithFormat */

@@ -2,7 +2,8 @@
 'use strict';
 
 const { allBytes, wordsOf } = require('./bytes.js');
-const { commands, implement } = require('./generated.js');
+const { commands } = require('./commands.js');
+const { implement } = require('./generated.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 

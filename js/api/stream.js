@@ -7,7 +7,7 @@
 
 const { Buffer } = require('node:buffer');
 const { addon } = require('./channel.js');
-const { commands } = require('./generated.js');
+const { commands } = require('./commands.js');
 
 // In words.
 const FULL = 16384;

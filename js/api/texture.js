@@ -2,7 +2,8 @@
 'use strict';
 
 const { isCompatibilityMode, requireFormatFeature } = require('./features.js');
-const { commands, implement, unwrap, wrap } = require('./generated.js');
+const { commands } = require('./commands.js');
+const { implement, unwrap, wrap } = require('./generated.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 
@@ -42,7 +43,7 @@ implement('GPUDevice', {
   createTexture: (self, descriptor) =>
     createTexture(self, descriptor, () => commands.GPUDevice.createTexture(self, descriptor)),
 
-  /** @param {Handle} self @param {object} descriptor */
+  /** @param {Handle} self @param {{ source: unknown, label: string, colorSpace: PredefinedColorSpace }} descriptor */
   importExternalTexture(self, descriptor) {
     const imported = require('../web/external-image.js').importExternalTexture(self.state.wrapper, descriptor);
     return unwrap.GPUExternalTexture(imported, 'The imported texture');

@@ -1,6 +1,6 @@
 // js/generated/interfaces.js: the classes that programs see. Each hides an implementation in a private field. A method
-// converts its arguments and calls its entry of `behaviours`, which writes the command unless js/api replaces it.
-import { behaviourName, belongsToDevice, commands, officialMembersOf, returnedClass } from './commands.mjs';
+// converts its arguments and calls its entry of `behaviours`, which js/api fills in.
+import { behaviourName, belongsToDevice, officialMembersOf, returnedClass } from './commands.mjs';
 import { named, ofType } from './idl.mjs';
 import { converters, convertField } from './js-converters.mjs';
 import { field } from './types.mjs';
@@ -66,7 +66,9 @@ function classOf(name) {
       ),
     ),
   ];
-  return `const behaviour_${name} = { ${commands.some(({ owner }) => owner === name) ? `...commands.${name}` : ''} };
+  // Declared here, so that V8 gives the table a fixed shape.
+  const slots = operations.map((operation) => `${behaviourName(operation)}: undefined`);
+  return `const behaviour_${name} = { ${slots.join(', ')} };
 let unwrap_${name};
 class ${name}${parent ? ` extends ${parent}` : ''} {
   #self;
@@ -100,7 +102,6 @@ export function jsInterfaces() {
   return `// @ts-nocheck
 'use strict';
 const idl = require('../api/webidl.js');
-const commands = require('./commands.js');
 
 const { INTERNAL } = idl;
 const NONE = [];
