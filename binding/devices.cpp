@@ -2,6 +2,7 @@
 #include "environment.h"
 #include "gpu/device_timeline.h"
 #include "gpu/resources/texture.h"
+#include "loop/interruption.h"
 #include "vulkan/debug.h"
 
 namespace ngpu::binding {
@@ -22,6 +23,15 @@ class OwnedDevice {
 };
 
 gpu::DeviceTimeline& timelineOf(Napi::Value value) { return Box<OwnedDevice>::unwrap(value).timeline(); }
+
+// For a call on a device that may block: lets go of the device if this thread is told to terminate meanwhile.
+loop::Interruption abandonOnTermination(Call call, gpu::DeviceTimeline& timeline) {
+  return loop::Interruption([&call, &timeline] {
+    // Like most of Node-API, this fails once JS can no longer run.
+    bool same = false;
+    if (napi_strict_equals(call.Env(), call[0], call[0], &same) != napi_ok) timeline.abandon();
+  });
+}
 
 // Each format that the features do not allow, with the feature that would.
 Napi::Value lockedFormats(Napi::Env env, FeatureSet features) {
@@ -65,7 +75,9 @@ Napi::Value flush(Call call) {
     throw Napi::RangeError::New(call.Env(), "The batch is not within the stream.");
   }
   const gpu::Batch batch{{reinterpret_cast<const uint32_t*>(stream.data()), count}, bytesOf(call[4])};
-  const bool busy = timelineOf(call[0]).execute(batch, booleanOf(call[3]));
+  gpu::DeviceTimeline& timeline = timelineOf(call[0]);
+  const loop::Interruption interruption = abandonOnTermination(call, timeline);
+  const bool busy = timeline.execute(batch, booleanOf(call[3]));
   Environment::of(call.Env()).reportMemory();
   return Napi::Boolean::New(call.Env(), busy);
 }
@@ -79,7 +91,9 @@ Napi::Value loseDevice(Call call) {
 Napi::Value memoryUsage(Call call) {
   const Napi::Env env = call.Env();
   vulkan::MemoryStatistics memory;
-  timelineOf(call[0]).runNow([&](gpu::Device& device) { memory = device.backend().memoryStatistics(); });
+  gpu::DeviceTimeline& timeline = timelineOf(call[0]);
+  const loop::Interruption interruption = abandonOnTermination(call, timeline);
+  timeline.runNow([&](gpu::Device& device) { memory = device.backend().memoryStatistics(); });
   return objectOf(env, {{"buffers", toJs(env, memory.buffers)},
                         {"textures", toJs(env, memory.textures)},
                         {"reserved", toJs(env, memory.reserved)}});
@@ -89,7 +103,9 @@ Napi::Value memoryUsage(Call call) {
 Napi::Value readTexture(Call call) {
   const uint32_t id = u32Of(call[1]);
   const std::span<uint8_t> texels = bytesOf(call[2]);
-  timelineOf(call[0]).runNow([&](gpu::Device& device) {
+  gpu::DeviceTimeline& timeline = timelineOf(call[0]);
+  const loop::Interruption interruption = abandonOnTermination(call, timeline);
+  timeline.runNow([&](gpu::Device& device) {
     gpu::Object* object = device.objectAt(id);
     if (!object || object->kind() != gpu::Texture::kKind) return;
     Status status = device.queue().readTexture(static_cast<gpu::Texture&>(*object), texels);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "loop/interruption.h"
+
 namespace ngpu::loop {
 namespace {
 
@@ -30,7 +32,7 @@ void CompletionWatcher::whenComplete(uint64_t serial, Task callback) {
 
 bool CompletionWatcher::await(uint64_t serial) {
   std::unique_lock lock(mutex_);
-  progress_.wait(lock, [&] { return stopped_ || completed_ >= serial; });
+  Interruption::wait(progress_, lock, [&] { return stopped_ || completed_ >= serial; });
   return !stopped_;
 }
 

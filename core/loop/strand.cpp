@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "loop/interruption.h"
+
 namespace ngpu::loop {
 
 void Strand::post(Task task, size_t bytes) {
@@ -16,7 +18,7 @@ void Strand::post(Task task, size_t bytes) {
 
 void Strand::awaitBacklog(size_t bytes) {
   std::unique_lock lock(mutex_);
-  progress_.wait(lock, [&] { return backlog_ <= bytes || released_; });
+  Interruption::wait(progress_, lock, [&] { return backlog_ <= bytes || released_; });
 }
 
 Strand::Turn Strand::tryTurn() {
@@ -26,7 +28,7 @@ Strand::Turn Strand::tryTurn() {
 
 Strand::Turn Strand::awaitTurn() {
   std::unique_lock lock(mutex_);
-  progress_.wait(lock, [this] { return !taken_ || released_; });
+  Interruption::wait(progress_, lock, [this] { return !taken_ || released_; });
   return Turn(std::exchange(taken_, true) ? nullptr : this);
 }
 

@@ -210,14 +210,15 @@ test('the watchdog times each submission, not the queue or an idle device', asyn
 });
 
 test('the watchdog frees a producer that is held back behind a runaway shader', async () => {
-  await inChild(async ({ createQuiet, openDevice, runAway, storageBuffer, assert }) => {
+  await inChild(async ({ createQuiet, openDevice, runAway, storageBuffer, submit, assert }) => {
     const device = await openDevice(createQuiet({ watchdogMs: 500 }).gpu);
     const bytes = new Uint8Array(8 << 20);
     const buffer = storageBuffer(device, bytes.length);
     runAway(device);
+    // More than may be in flight, so this ends only when the device is lost.
     for (let i = 0; i < 100; i++) {
       device.queue.writeBuffer(buffer, 0, bytes);
-      device.queue.submit([]);
+      submit(device, (encoder) => encoder.clearBuffer(buffer));
     }
     assert.match((await device.lost).message, /watchdog/);
   });

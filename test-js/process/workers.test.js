@@ -95,3 +95,28 @@ test('the process exits while workers are busy', async () => {
     { data: busyWorker },
   );
 });
+
+test('a worker is terminated while it is held back behind a runaway shader', async () => {
+  const script = scriptOf(async ({ openDevice, runAway, storageBuffer, submit }) => {
+    const device = await openDevice();
+    const bytes = new Uint8Array(8 << 20);
+    const buffer = storageBuffer(device, bytes.length);
+    runAway(device);
+    require('node:worker_threads').parentPort.postMessage('flooding');
+    for (;;) {
+      Atomics.add(require('node:worker_threads').workerData, 0, 1);
+      device.queue.writeBuffer(buffer, 0, bytes);
+      submit(device, (encoder) => encoder.clearBuffer(buffer));
+    }
+  });
+  await inChild(
+    async ({ sleep, assert, data: script }) => {
+      const uploads = new Int32Array(new SharedArrayBuffer(4));
+      const worker = new (require('node:worker_threads').Worker)(script, { eval: true, workerData: uploads });
+      await require('node:events').once(worker, 'message');
+      for (let seen; seen !== (seen = Atomics.load(uploads, 0));) await sleep(1000);
+      assert.equal(await worker.terminate(), 1);
+    },
+    { data: script },
+  );
+});
