@@ -42,6 +42,15 @@ void Arena::reset() {
   next_ = reinterpret_cast<uintptr_t>(newest_ + 1);
 }
 
+void Arena::rewind(Mark mark) {
+  while (newest_ != mark.block) {
+    reserved_ -= newest_->size;
+    ::operator delete(std::exchange(newest_, newest_->previous));
+  }
+  next_ = mark.next;
+  end_ = mark.end;
+}
+
 void Arena::swap(Arena& other) noexcept {
   std::swap(newest_, other.newest_);
   std::swap(next_, other.next_);

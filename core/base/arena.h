@@ -12,6 +12,8 @@
 namespace ngpu {
 
 class Arena {
+  struct Block;
+
  public:
   Arena() = default;
   Arena(Arena&& other) noexcept { swap(other); }
@@ -57,11 +59,18 @@ class Arena {
   // Forgets every allocation, and keeps the newest block for reuse unless it is unusually large.
   void reset();
 
+  struct Mark {
+    Block* block = nullptr;
+    uintptr_t next = 0;
+    uintptr_t end = 0;
+  };
+  Mark mark() const { return {newest_, next_, end_}; }
+  // Forgets every allocation made since the mark.
+  void rewind(Mark mark);
+
   size_t bytesReserved() const { return reserved_; }
 
  private:
-  struct Block;
-
   template <class T>
   T* allocateArray(size_t count) {
     return static_cast<T*>(allocate(sizeof(T[1]) * count, alignof(T)));

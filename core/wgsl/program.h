@@ -211,7 +211,7 @@ struct LoopStmt : Stmt {
   const BlockStmt* body = nullptr;
   const BlockStmt* continuing = nullptr;
   const Expr* breakIf = nullptr;
-  // The part of Function::writes that is in the loop, its initializer aside.
+  // The part of UsageRecorder::writes() that is in the loop, its initializer aside.
   uint32_t firstWrite = 0;
   uint32_t writeCount = 0;
 };
@@ -239,12 +239,11 @@ struct Function {
   std::span<const Variable* const> parameters;
   const Type* returnType = nullptr;
   const IoAttributes* returnIo = nullptr;  // Of an entry point, unless it returns a structure or nothing.
-  const BlockStmt* body = nullptr;
+  const BlockStmt* body = nullptr;         // Null when no entry point reaches the function.
   std::optional<Stage> stage;
   std::array<const Expr*, 3> workgroupSize = {};
   const Expr* subgroupSize = nullptr;
-  // For each assignment in the function address space, and each pointer into it passed to a function: the root.
-  std::span<const Variable* const> writes;
+
   Uses uses;
 };
 

@@ -1,4 +1,5 @@
 #include "wgsl/analysis/analyses.h"
+#include "wgsl/limits.h"
 
 namespace ngpu::wgsl {
 namespace {
@@ -53,15 +54,20 @@ void checkAgainstGlobals(const Program& program, const ModuleUsage& usage, std::
   }
 }
 
-// Sets `roots`, with null for each argument that is not a pointer which the callee uses.
-void checkAmongArguments(const Expr& call, std::span<const RootUse> uses, std::vector<const Variable*>& roots) {
-  roots.clear();
+// Null unless the argument is a pointer that the callee uses.
+const Variable* accessedRoot(const Expr& argument, const RootUse& parameter) {
+  return argument.type->kind == TypeKind::Pointer && !parameter.touches.empty() ? rootOf(argument) : nullptr;
+}
+
+}  // namespace
+
+void checkArgumentAliasing(const Expr& call, std::span<const RootUse> parameters) {
+  const Variable* roots[kMaxParameters];
   for (uint32_t i = 0; i < call.operandCount; i++) {
-    const bool isAccessed = call.operand(i).type->kind == TypeKind::Pointer && !uses[i].touches.empty();
-    roots.push_back(isAccessed ? rootOf(call.operand(i)) : nullptr);
+    roots[i] = accessedRoot(call.operand(i), parameters[i]);
     for (uint32_t earlier = 0; roots[i] && earlier < i; earlier++) {
-      if (roots[earlier] != roots[i] || !(uses[i].touches.has(Touch::Write) || uses[earlier].touches.has(Touch::Write)))
-        continue;
+      const bool isWritten = parameters[i].touches.has(Touch::Write) || parameters[earlier].touches.has(Touch::Write);
+      if (roots[earlier] != roots[i] || !isWritten) continue;
       throwProblem(call.operand(i).span,
                    describe("this pointer aliases another argument: both point into '{}', and '{}' writes through one",
                             roots[i]->name, call.function->name),
@@ -70,23 +76,20 @@ void checkAmongArguments(const Expr& call, std::span<const RootUse> uses, std::v
   }
 }
 
-}  // namespace
-
-void checkAliasing(const Program& program, const ModuleUsage& usage, WorkBudget& budget) {
-  if (usage.callsWithPointers.empty()) return;
+void checkGlobalAliasing(const Program& program, const ModuleUsage& usage, WorkBudget& budget) {
+  if (usage.callsWithGlobals.empty()) return;
   std::vector<uint32_t> numbers(program.globals.size(), kNeverPassed);
   uint32_t passedCount = 0;
   std::vector<std::vector<GlobalArgument>> batches;
-  std::vector<const Variable*> roots;
-  for (const Expr* call : usage.callsWithPointers) {
-    const std::span<const RootUse> uses = usage.functions[call->function->id].parameters;
-    checkAmongArguments(*call, uses, roots);
-    for (uint32_t i = 0; i < roots.size(); i++) {
-      if (!roots[i] || !roots[i]->isGlobal) continue;
-      uint32_t& number = numbers[roots[i]->id];
+  for (const Expr* call : usage.callsWithGlobals) {
+    const std::span<const RootUse> parameters = usage.functions[call->function->id].parameters;
+    for (uint32_t i = 0; i < call->operandCount; i++) {
+      const Variable* root = accessedRoot(call->operand(i), parameters[i]);
+      if (!root || !root->isGlobal) continue;
+      uint32_t& number = numbers[root->id];
       if (number == kNeverPassed) number = passedCount++;
       if (number / 64 == batches.size()) batches.emplace_back();
-      batches[number / 64].push_back({call, i, number, uses[i].touches.has(Touch::Write)});
+      batches[number / 64].push_back({call, i, number, parameters[i].touches.has(Touch::Write)});
     }
   }
   for (const std::vector<GlobalArgument>& batch : batches) checkAgainstGlobals(program, usage, numbers, batch, budget);

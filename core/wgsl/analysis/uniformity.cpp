@@ -1,9 +1,10 @@
-// The specification's uniformity analysis: one graph for each function, callees first, summarised for its callers.
-// It runs once for the scope of a workgroup or draw, and once for that of a subgroup, if the module needs them.
+#include "wgsl/analysis/uniformity.h"
+
 #include <algorithm>
 
-#include "wgsl/analysis/analyses.h"
 #include "wgsl/analysis/uniformity_graph.h"
+#include "wgsl/builtins/table.h"
+#include "wgsl/scratch_stack.h"
 
 namespace ngpu::wgsl {
 namespace {
@@ -15,12 +16,14 @@ constexpr size_t kMostWarnings = 100;
 
 // A builtin's need for something to be uniform, and the calls by which it reached the current function.
 struct Demand {
-  const Expr* site = nullptr;  // The call, in the function that has the demand.
+  Span span;  // Of the builtin's call, or of its argument.
+  Builtin builtin = Builtin::All;
+  FilterLevel level = FilterLevel::Error;
+  bool isForArgument = false;  // As opposed to control flow.
+  // For a demand that is inherited: the callee's, and the call.
   const Demand* inner = nullptr;
-  const Expr* builtin = nullptr;
-  bool isForArgument = false;  // Of the builtin, as opposed to its control flow.
-
-  FilterLevel level() const { return builtin->uniformityLevel; }
+  const Function* callee = nullptr;
+  Span call;
 };
 
 // A function's inputs are numbered: twice the position for a parameter, and one more for the memory it points to.
@@ -60,13 +63,16 @@ Note explain(UniformityGraph::Step step) {
   }
 }
 
+}  // namespace
+
 class UniformityAnalysis {
  public:
   UniformityAnalysis(bool inSubgroup, WorkBudget& budget, std::vector<Problem>& warnings)
       : inSubgroup_(inSubgroup), budget_(budget), warnings_(warnings) {}
 
-  void analyse(const Function& function) {
+  void analyse(const Function& function, std::span<const Variable* const> writes) {
     function_ = &function;
+    writes_ = writes;
     graph_.reset();
     values_.reset(function.localCount);
     bindings_.assign(function.localCount, {});
@@ -176,19 +182,19 @@ class UniformityAnalysis {
   }
 
   void demand(Node node, const Demand& demand) {
-    if (demand.level() != FilterLevel::Off) demands_.emplace_back(node, arena_.make<Demand>(demand));
+    if (demand.level != FilterLevel::Off) demands_.emplace_back(node, arena_.make<Demand>(demand));
   }
 
   Node valueOfBuiltin(const Expr& call, Node flow) {
     const Effect effect = operationOf(call.builtin).effect;
     const bool hasDemands =
         inSubgroup_ ? isSubgroupOperation(effect) : effect == Effect::Derivative || effect == Effect::Barrier;
-    if (hasDemands) demand(flow, {&call, nullptr, &call});
+    if (hasDemands) demand(flow, {call.span, call.builtin, call.uniformityLevel});
     Node value = flow;
     for (uint32_t i = 0; i < call.operandCount; i++) {
       const Node argument = valueOf(call.operand(i), flow);
       if (hasDemands && (effect == Effect::Barrier || (effect == Effect::SubgroupShift && i == 1)))
-        demand(argument, {&call, nullptr, &call, true});
+        demand(argument, {call.operand(i).span, call.builtin, call.uniformityLevel, true});
       if (argument != flow) value = graph_.both(value, argument);
     }
 
@@ -208,7 +214,9 @@ class UniformityAnalysis {
     }
 
     const auto inherit = [&](Node node, const Demand* inner) {
-      if (inner) demand(node, {&call, inner, inner->builtin, inner->isForArgument});
+      if (inner)
+        demand(node,
+               {inner->span, inner->builtin, inner->level, inner->isForArgument, inner, call.function, call.span});
     };
     inherit(flow, callee.onControlFlow);
     for (size_t i = 0; i < inputs.size(); i++) inherit(inputs[i], callee.onInputs[i]);
@@ -334,7 +342,7 @@ class UniformityAnalysis {
 
   Node walkLoop(const LoopStmt& loop, Node flow) {
     if (loop.initializer) walk(*loop.initializer, flow);
-    const std::span<const Variable* const> writes = function_->writes.subspan(loop.firstWrite, loop.writeCount);
+    const std::span<const Variable* const> writes = writes_.subspan(loop.firstWrite, loop.writeCount);
     budget_.spend(writes.size(), function_->span);
     const Node top = graph_.add({flow});
     std::vector<std::pair<uint32_t, Node>> carried;
@@ -383,7 +391,7 @@ class UniformityAnalysis {
     graph_.forgetReached();
     for (const FilterLevel level : {FilterLevel::Error, FilterLevel::Warning, FilterLevel::Info}) {
       for (const auto& [start, demand] : demands_) {
-        if (demand->level() != level) continue;
+        if (demand->level != level) continue;
         for (const Node node : graph_.searchFrom(start)) {
           if (node == kMayBeNonUniform) report(*demand);
           if (node == kStart) summary.onControlFlow = demand;
@@ -409,22 +417,17 @@ class UniformityAnalysis {
   }
 
   void report(const Demand& demand) {
-    if (demand.level() != FilterLevel::Error && warnings_.size() >= kMostWarnings) return;
-    const Expr& builtin = *demand.builtin;
-    Problem problem{.severity = static_cast<Severity>(demand.level())};
-    if (demand.isForArgument) {
-      problem.span = builtin.operands().back()->span;
-      problem.message = describe("this argument of '{}' must be uniform", builtin.builtin);
-    } else {
-      problem.span = builtin.span;
-      problem.message = describe("'{}' must only be called from uniform control flow", builtin.builtin);
-    }
+    if (demand.level != FilterLevel::Error && warnings_.size() >= kMostWarnings) return;
+    Problem problem{.span = demand.span, .severity = static_cast<Severity>(demand.level)};
+    problem.message = demand.isForArgument
+                          ? describe("this argument of '{}' must be uniform", demand.builtin)
+                          : describe("'{}' must only be called from uniform control flow", demand.builtin);
     if (inSubgroup_) problem.message += " within the subgroup";
 
     std::vector<Note>& notes = problem.notes;
     for (const Demand* step = &demand; step->inner && notes.size() < kMostNotes; step = step->inner)
       notes.insert(notes.begin(),
-                   {step->site->span, describe("it is reached through this call to '{}'", step->site->function->name)});
+                   {step->call, describe("it is reached through this call to '{}'", step->callee->name)});
     const std::vector<UniformityGraph::Step> steps = graph_.stepsTo(kMayBeNonUniform);
     for (size_t i = 0; i < steps.size(); i++) {
       if (i < kMostNotes || i + 1 == steps.size()) notes.push_back(explain(steps[i]));
@@ -440,6 +443,7 @@ class UniformityAnalysis {
   std::vector<Summary> summaries_;  // By Function::id.
 
   const Function* function_ = nullptr;
+  std::span<const Variable* const> writes_;
   UniformityGraph graph_;
   LocalValues values_{graph_};
   std::vector<Binding> bindings_;
@@ -453,19 +457,16 @@ class UniformityAnalysis {
   ScratchStack<uint32_t> inputs_;
 };
 
-}  // namespace
+UniformityChecker::UniformityChecker(WorkBudget& budget, std::vector<Problem>& warnings)
+    : wide_(std::make_unique<UniformityAnalysis>(false, budget, warnings)),
+      subgroup_(std::make_unique<UniformityAnalysis>(true, budget, warnings)) {}
 
-void checkUniformity(const Program& program, const ModuleUsage& usage, WorkBudget& budget,
-                     std::vector<Problem>& warnings) {
-  const EnumSet<Effect> effects = usage.effects;
-  for (const bool inSubgroup : {false, true}) {
-    const bool isNeeded = inSubgroup ? effects.has(Effect::SubgroupWide) || effects.has(Effect::SubgroupVaried) ||
-                                           effects.has(Effect::SubgroupShift)
-                                     : effects.has(Effect::Derivative) || effects.has(Effect::Barrier);
-    if (!isNeeded) continue;
-    UniformityAnalysis analysis(inSubgroup, budget, warnings);
-    for (const Function* function : program.functions) analysis.analyse(*function);
-  }
+UniformityChecker::~UniformityChecker() = default;
+
+void UniformityChecker::check(const Function& function, std::span<const Variable* const> writes,
+                              bool enablesSubgroups) {
+  wide_->analyse(function, writes);
+  if (enablesSubgroups) subgroup_->analyse(function, writes);
 }
 
 }  // namespace ngpu::wgsl

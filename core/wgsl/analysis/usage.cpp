@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "wgsl/analysis/analyses.h"
 #include "wgsl/types/type_table.h"
 
 namespace ngpu::wgsl {
@@ -77,7 +78,7 @@ void UsageRecorder::noteBuiltin(const Expr& call) {
   const Builtin builtin = call.builtin;
   const Operation& operation = operationOf(builtin);
   if (operation.fold) return;
-  module_.effects.add(operation.effect);
+
   if (operation.effect != Effect::None) forbid(Stage::Vertex, operation.name, call.span);
   if (operation.effect == Effect::Barrier) forbid(Stage::Fragment, operation.name, call.span);
   if (operation.effect == Effect::Derivative) forbid(Stage::Compute, operation.name, call.span);
@@ -101,7 +102,7 @@ void UsageRecorder::noteBuiltin(const Expr& call) {
 void UsageRecorder::noteCall(const Expr& call) {
   if (isFirstMention(functionMentions_, call.function->id, 0)) functions_.push(call.function);
   const FunctionUsage& callee = module_.functions[call.function->id];
-  bool passesPointer = false;
+  bool passesPointer = false, passesGlobal = false;
   for (uint32_t i = 0; i < call.operandCount; i++) {
     const Type* type = call.operand(i).type;
     if (type->is(Trait::Constructible)) continue;
@@ -109,9 +110,11 @@ void UsageRecorder::noteCall(const Expr& call) {
     addUse(*root, callee.parameters[i]);
     if (type->kind != TypeKind::Pointer) continue;
     passesPointer = true;
+    passesGlobal |= root->isGlobal;
     if (type->space == AddressSpace::Function) writes_.push_back(root);
   }
-  if (passesPointer) module_.callsWithPointers.push_back(&call);
+  if (passesPointer) checkArgumentAliasing(call, callee.parameters);
+  if (passesGlobal) module_.callsWithGlobals.push_back(&call);
 
   budget_.spend(callee.parameterPairs.size(), call.span);
   const auto passed = [&](const Variable* root) { return root->isGlobal ? root : rootOf(call.operand(root->id)); };
@@ -122,13 +125,19 @@ void UsageRecorder::beginFunction(size_t parameterCount) {
   parameterUses_ = scratch_.makeArray<RootUse>(parameterCount);
 }
 
+void UsageRecorder::forgetOverrideUses() {
+  overrideExpressions_ = {};
+  overrideChecks_ = {};
+  overrideSizedTypes_ = {};
+}
+
 void UsageRecorder::finishFunction(Function& function) {
   current_.parameters = parameterUses_;
   current_.globals = scratch_.copy(globalUses_);
   current_.globalPairs = takeDistinct(globalPairs_, scratch_);
   current_.parameterPairs = takeDistinct(parameterPairs_, scratch_);
   module_.functions.push_back(std::exchange(current_, {}));
-  function.writes = program_.arena.copy(writes_);
+
   writes_.clear();
   function.uses = finishDeclaration();
 }

@@ -49,8 +49,8 @@ struct FunctionUsage {
 
 struct ModuleUsage {
   std::vector<FunctionUsage> functions;  // By Function::id.
-  std::vector<const Expr*> callsWithPointers;
-  EnumSet<Effect> effects;
+  // The calls that pass a pointer into a module-scope variable.
+  std::vector<const Expr*> callsWithGlobals;
 };
 
 class UsageRecorder {
@@ -69,7 +69,10 @@ class UsageRecorder {
   void noteDiscard(Span span);
 
   void beginFunction(size_t parameterCount);
+  // For each assignment in the function address space, and each pointer into it passed to a function: the root.
   std::span<const Variable* const> writes() const { return writes_; }
+  // For a function that no pipeline will run.
+  void forgetOverrideUses();
   void finishFunction(Function& function);
   // For any other declaration at module scope.
   Uses finishDeclaration();

@@ -28,45 +28,76 @@ struct Waiting {
   reject(mention.span, "'{0}' depends on itself ({1}{0}), and WGSL allows no recursion", first->name->text, path);
 }
 
-void checkInDependencyOrder(Context& context) {
-  enum class State : uint8_t { New, Waiting, Checked };
-  std::vector<State> states(context.syntax.declarations.size());
-  std::vector<Waiting> stack;
-  const auto visit = [&](const ast::Declaration* declaration) {
-    if (states[declaration->index] != State::New) return;
-    states[declaration->index] = State::Waiting;
-    stack.push_back({declaration});
-  };
+bool isHelperFunction(const ast::Declaration& declaration) {
+  using enum ast::AttributeKind;
+  const ast::Attributes attributes = declaration.attributes;
+  return declaration.kind == ast::DeclarationKind::Function && !ast::find(attributes, Vertex) &&
+         !ast::find(attributes, Fragment) && !ast::find(attributes, Compute);
+}
 
-  for (const ast::Declaration* global : context.syntax.globals) {
-    visit(global);
-    while (!stack.empty()) {
-      const ast::Declaration& declaration = *stack.back().declaration;
-      if (stack.back().nextMention == declaration.parts->mentions.size()) {
-        checkGlobal(context, declaration);
-        states[declaration.index] = State::Checked;
-        stack.pop_back();
+// Checks each declaration after those that it mentions.
+class DependencyWalk {
+ public:
+  DependencyWalk(Context& context, SyntaxTree& tree)
+      : context_(context), tree_(tree), states_(tree.module().declarations.size()) {}
+
+  void checkWithDependencies(const ast::Declaration& root) {
+    visit(root);
+    while (!stack_.empty()) {
+      const ast::Declaration& declaration = *stack_.back().declaration;
+      if (stack_.back().nextMention == declaration.parts->mentions.size()) {
+        finish(declaration);
         continue;
       }
-      const ast::NameExpr& mention = *declaration.parts->mentions[stack.back().nextMention++];
+      const ast::NameExpr& mention = *declaration.parts->mentions[stack_.back().nextMention++];
       if (!mention.declaration()) continue;
-      if (states[mention.declaration()->index] == State::Waiting) rejectCycle(stack, mention);
-      visit(mention.declaration());
+      if (states_[mention.declaration()->index] == State::Waiting) rejectCycle(stack_, mention);
+      visit(*mention.declaration());
     }
   }
-}
+
+ private:
+  enum class State : uint8_t { New, Waiting, Checked };
+
+  void visit(const ast::Declaration& declaration) {
+    if (states_[declaration.index] != State::New) return;
+    states_[declaration.index] = State::Waiting;
+    stack_.push_back({&declaration});
+    if (declaration.kind == ast::DeclarationKind::Function) tree_.openFunction(declaration);
+  }
+
+  void finish(const ast::Declaration& declaration) {
+    context_.entities.resize(tree_.module().declarations.size());
+    checkGlobal(context_, declaration);
+    if (declaration.kind == ast::DeclarationKind::Function) tree_.closeFunction();
+    // The next function's locals take the same places, and must find them clean.
+    context_.entities.resize(tree_.module().declarations.size());
+    states_[declaration.index] = State::Checked;
+    stack_.pop_back();
+  }
+
+  Context& context_;
+  SyntaxTree& tree_;
+  std::vector<State> states_;
+  std::vector<Waiting> stack_;
+};
 
 }  // namespace
 
 void checkProgram(Program& program, EnumSet<Extension> allowed, std::vector<Problem>& warnings) {
   Arena scratch;
-  const ast::Module syntax = parse(program.source, scratch);
-  Context context(program, syntax, scratch, warnings);
+  SyntaxTree tree(program.source);
+  Context context(program, tree.module(), scratch, warnings);
   checkDirectives(context, allowed);
-  checkInDependencyOrder(context);
-  checkAliasing(program, context.usage.module(), context.budget);
+
+  DependencyWalk walk(context, tree);
+  for (const ast::Declaration* global : tree.module().globals) {
+    if (!isHelperFunction(*global)) walk.checkWithDependencies(*global);
+  }
+  context.keepsBodies = false;
+  for (const ast::Declaration* global : tree.module().globals) walk.checkWithDependencies(*global);
+  checkGlobalAliasing(program, context.usage.module(), context.budget);
   describeEntryPoints(program, context.usage.module(), context.budget);
-  checkUniformity(program, context.usage.module(), context.budget, warnings);
 }
 
 }  // namespace ngpu::wgsl

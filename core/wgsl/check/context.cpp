@@ -19,15 +19,17 @@ std::string_view kindOf(Predeclared predeclared) {
 
 [[noreturn, gnu::noinline]] void rejectUnknown(const ast::Module& syntax, const ast::NameExpr& name) {
   std::vector<std::string_view> candidates;
-  // The locals of the enclosing declaration come first, so that they win a tie.
-  for (const ast::Declaration* declaration : syntax.declarations) {
-    if (declaration->span.begin > name.span.begin) break;
-    if (declaration->parts) candidates.clear();
-    if (declaration->name && declaration->kind != ast::DeclarationKind::Member)
-      candidates.push_back(declaration->name->text);
-  }
+  uint32_t enclosingBegin = 0;
   for (const ast::Declaration* global : syntax.globals) {
-    if (global->name) candidates.push_back(global->name->text);
+    if (global->span.begin < name.span.begin) enclosingBegin = global->span.begin;
+  }
+  // Locals come first, so that they win a tie.
+  for (auto next = syntax.declarations.rbegin(); next != syntax.declarations.rend(); ++next) {
+    const ast::Declaration& declaration = **next;
+    const bool isVisible =
+        declaration.parts || (declaration.kind != ast::DeclarationKind::Member &&
+                              declaration.span.begin > enclosingBegin && declaration.span.begin < name.span.begin);
+    if (isVisible && declaration.name) candidates.push_back(declaration.name->text);
   }
   for (const std::string_view builtIn : predeclaredNames()) candidates.push_back(builtIn);
   const Span span{name.span.begin, name.templateArguments.empty() || name.isParenthesized
@@ -46,10 +48,10 @@ Context::Context(Program& program, const ast::Module& syntax, Arena& scratch, st
       types(program),
       evaluator(program.arena),
       usage(program, scratch, budget),
-      entities(syntax.declarations.size()),
-      predeclared(syntax.symbolCount) {}
+      uniformity(budget, warnings) {}
 
 Predeclared Context::predeclaredOf(const ast::NameExpr& name) {
+  if (name.symbol->index >= predeclared.size()) predeclared.resize(2 * name.symbol->index + 32);
   Predeclared& known = predeclared[name.symbol->index];
   if (known.meaning == Meaning::NotLookedUp) known = findPredeclared(name.symbol->text, name.symbol->hash);
   if (known.meaning == Meaning::Nothing) rejectUnknown(syntax, name);

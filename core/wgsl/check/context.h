@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "wgsl/analysis/uniformity.h"
 #include "wgsl/analysis/usage.h"
 #include "wgsl/check/predeclared.h"
 #include "wgsl/constant/evaluator.h"
@@ -71,7 +72,8 @@ struct Context {
   TypeTable types;
   Evaluator evaluator;
   UsageRecorder usage;
-  std::vector<Entity> entities;
+  UniformityChecker uniformity;
+  std::vector<Entity> entities;          // By Declaration::index.
   std::vector<Predeclared> predeclared;  // By Symbol::index.
   // The members of large structures, by the type and the name.
   std::map<std::pair<const Type*, const Symbol*>, uint32_t> memberPositions;
@@ -84,6 +86,8 @@ struct Context {
   // False to the right of a constant that short-circuits. There, every constant is left as zero.
   bool evaluates = true;
   uint32_t localCount = 0;
+  // False once everything that the entry points reach has been checked.
+  bool keepsBodies = true;
 };
 
 // In the order of the enum.

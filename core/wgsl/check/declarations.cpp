@@ -231,6 +231,27 @@ void checkSignature(Context& context, const ast::Declaration& syntax, Function& 
   function.returnIo = checkStageValue(context, function, syntax.parts->returnAttributes, function.returnType);
 }
 
+// Grows whenever a body leaves something behind that later declarations refer to.
+size_t countOfLastingThings(const Context& context) {
+  return context.program.typeCount + context.evaluator.conversionsKept() +
+         context.usage.module().callsWithGlobals.size();
+}
+
+void checkBody(Context& context, const ast::BlockStmt& syntax, Function& function) {
+  const Arena::Mark start = context.arena.mark();
+  const size_t lastingBefore = countOfLastingThings(context);
+  function.body = checkFunctionBody(context, syntax, function);
+  if (function.returnType && function.body->behaviors.has(Behavior::Next))
+    reject(function.span, "'{}' must return {}, but control can reach its end", function.name, function.returnType);
+  function.localCount = context.localCount;
+  context.uniformity.check(function, context.usage.writes(), context.enabled.has(Extension::Subgroups));
+
+  if (context.keepsBodies) return;
+  function.body = nullptr;
+  context.usage.forgetOverrideUses();
+  if (countOfLastingThings(context) == lastingBefore) context.arena.rewind(start);
+}
+
 void checkFunction(Context& context, const ast::Declaration& syntax) {
   auto* function = context.arena.make<Function>();
   function->id = context.program.functions.size();
@@ -242,11 +263,7 @@ void checkFunction(Context& context, const ast::Declaration& syntax) {
   checkFunctionAttributes(context, syntax, *function);
   checkSignature(context, syntax, *function);
   if (function->stage) checkStageInterface(*function, *function->stage, typeSpanOf(syntax));
-
-  function->body = checkFunctionBody(context, *syntax.parts->body, *function);
-  if (function->returnType && function->body->behaviors.has(Behavior::Next))
-    reject(syntax.span, "'{}' must return {}, but control can reach its end", function->name, function->returnType);
-  function->localCount = context.localCount;
+  checkBody(context, *syntax.parts->body, *function);
   context.usage.finishFunction(*function);
   context.program.functions.push_back(function);
   context.entityOf(syntax).function = function;

@@ -33,6 +33,8 @@ class Evaluator {
   // To a type of the same shape, as a value constructor or an automatic conversion does.
   const Value* convert(const Value* value, const Type* to, Span span);
 
+  size_t conversionsKept() const { return converted_.size(); }
+
  private:
   const Value* fromLanes(const Type* type, const Lane* lanes);
   const Value* fromParts(const Type* type, std::span<const Value* const> parts);

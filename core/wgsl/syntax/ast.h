@@ -1,4 +1,4 @@
-// The syntax tree. It lives in an arena that is dropped once the module is checked.
+// The syntax tree, which lasts only while the module is checked.
 //
 // Local names are already resolved, since a local is declared before its uses. Other names are left to their Symbol.
 #pragma once
@@ -208,7 +208,7 @@ struct LoopStmt : Stmt {
 
 enum class DeclarationKind : uint8_t { Var, Let, Const, Override, Parameter, Member, Alias, Struct, Function, Assert };
 
-// What only a declaration at module scope has.
+// What only a declaration at module scope has. For a function, valid only while it is open.
 struct GlobalParts {
   std::span<const Declaration* const> fields;  // Parameters or members.
   Attributes returnAttributes;
@@ -228,7 +228,7 @@ struct Declaration {
   const NameExpr* type = nullptr;     // Also what an alias names, or a function returns.
   const Expr* initializer = nullptr;  // Also the condition of an assertion.
   const Declaration* shadowed = nullptr;
-  const GlobalParts* parts = nullptr;
+  GlobalParts* parts = nullptr;
 };
 
 struct Module {
@@ -236,8 +236,7 @@ struct Module {
   std::vector<Word> required;
   std::vector<Attribute> filters;
   std::vector<const Declaration*> globals;
-  std::vector<const Declaration*> declarations;  // At any scope, in the order of the source.
-  uint32_t symbolCount = 0;
+  std::vector<Declaration*> declarations;  // The globals and their members, then the locals of the open functions.
 };
 
 }  // namespace ngpu::wgsl::ast

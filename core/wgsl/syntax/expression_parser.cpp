@@ -55,8 +55,28 @@ uint32_t deepestOf(ast::ExprList list) {
 
 std::string_view ast::nameOf(AttributeKind kind) { return kAttributeNames[static_cast<size_t>(kind)]; }
 
-ExpressionParser::ExpressionParser(const std::string& source, Arena& arena)
-    : arena_(arena), symbols_(arena), source_(source), lexer_(source, symbols_) {
+ExpressionParser::ExpressionParser(const std::string& source, Arena& arena, Arena& symbolArena)
+    : arena_(arena), symbols_(symbolArena), source_(source), lexer_(source, symbols_) {
+  startRun();
+}
+
+void ExpressionParser::moveTo(uint32_t position) {
+  lexer_.moveTo(position);
+  startRun();
+}
+
+bool ExpressionParser::skipThroughBlock() {
+  if (!lexer_.skipBlock()) return false;
+  startRun();
+  return true;
+}
+
+void ExpressionParser::startMentions(const ast::Declaration& global) {
+  currentGlobal_ = &global;
+  for (const ast::NameExpr* earlier : global.parts->mentions) mentions_.push(earlier);
+}
+
+void ExpressionParser::startRun() {
   const std::span<Token> run = lexer_.nextRun();
   token_ = run.data();
   runEnd_ = token_ + run.size();

@@ -13,11 +13,14 @@ namespace ngpu::wgsl {
 
 class ExpressionParser {
  protected:
-  ExpressionParser(const std::string& source, Arena& arena);
+  ExpressionParser(const std::string& source, Arena& arena, Arena& symbolArena);
 
   const Token& token() const { return *token_; }
   bool at(TokenKind kind) const { return token_->kind == kind; }
   void advance();
+  void moveTo(uint32_t position);
+  // Goes on after the block that the next '{' opens. False if a ';' comes first, or the block never ends.
+  bool skipThroughBlock();
   bool accept(TokenKind kind);
   // `what` completes "expected ...".
   void expect(TokenKind kind, std::string_view what);
@@ -37,7 +40,7 @@ class ExpressionParser {
   static void allowOnly(ast::Attributes attributes, EnumSet<ast::AttributeKind> allowed, std::string_view place);
 
   // The names that the current module-scope declaration mentions go here.
-  void startMentions(const ast::Declaration* global) { currentGlobal_ = global; }
+  void startMentions(const ast::Declaration& global);
   std::span<const ast::NameExpr* const> takeMentions() { return mentions_.take(0, arena_); }
 
   Arena& arena_;
@@ -56,6 +59,7 @@ class ExpressionParser {
   ast::Expr* makeBinary(BinaryOp op, const ast::Expr* left, const ast::Expr* right);
   ast::Expr header(ast::ExprKind kind, uint32_t begin, uint32_t deepestPart) const;
   void descend();
+  void startRun();
 
   const std::string& source_;
   Lexer lexer_;
@@ -72,10 +76,7 @@ class ExpressionParser {
 
 inline void ExpressionParser::advance() {
   previousEnd_ = token_->span.end;
-  if (++token_ != runEnd_) return;
-  const std::span<Token> run = lexer_.nextRun();
-  token_ = run.data();
-  runEnd_ = token_ + run.size();
+  if (++token_ == runEnd_) startRun();
 }
 
 inline bool ExpressionParser::accept(TokenKind kind) {

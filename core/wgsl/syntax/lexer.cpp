@@ -1,6 +1,7 @@
 #include "wgsl/syntax/lexer.h"
 
 #include <array>
+#include <cstring>
 
 #include "wgsl/limits.h"
 #include "wgsl/problem.h"
@@ -71,6 +72,17 @@ std::span<Token> Lexer::nextRun() {
     token.span.end = position_;
     if (token.kind == Semicolon || token.kind == LeftBrace || token.kind == End) return run_;
   }
+}
+
+bool Lexer::skipBlock() {
+  if (run_.back().kind != LeftBrace) return false;
+  for (uint32_t depth = 1; depth > 0; position_++) {
+    position_ += std::strcspn(text_ + position_, "{}/");
+    if (text_[position_] == '/') skipBlankspaceAndComments();
+    if (text_[position_] == '\0') return false;
+    depth += (text_[position_] == '{') - (text_[position_] == '}');
+  }
+  return true;
 }
 
 inline void Lexer::skipBlankspaceAndComments() {

@@ -20,6 +20,11 @@ class Lexer {
   // Never empty, and valid until the next call. At the end of the source, the last token is End.
   std::span<Token> nextRun();
 
+  // For between runs.
+  void moveTo(uint32_t position) { position_ = position; }
+  // Moves past the '}' that matches the '{' which ended the last run. False if there is none.
+  bool skipBlock();
+
  private:
   // A '<' after a word, which starts a template list if a '>' follows at the same depth of brackets.
   struct Candidate {

@@ -29,18 +29,36 @@ constexpr AttributeSet kFunctionAttributes = {
 // The upper half of the parser: directives, declarations, statements, and the scopes of local names.
 class Parser : ExpressionParser {
  public:
-  Parser(const std::string& source, Arena& arena) : ExpressionParser(source, arena) {}
-
-  ast::Module parseModule() {
+  Parser(const std::string& source, Arena& arena, Arena& symbolArena) : ExpressionParser(source, arena, symbolArena) {
     while (parseDirective()) expect(Semicolon, "';' after the directive");
     while (!at(End)) {
       if (!accept(Semicolon)) parseGlobal();
     }
-    module_.symbolCount = symbols_.count();
-    return std::move(module_);
+  }
+
+  const ast::Module& module() const { return module_; }
+
+  void openFunction(uint32_t index) {
+    opened_.push_back({arena_.mark(), module_.declarations.size()});
+    ast::Declaration& function = *module_.declarations[index];
+    startMentions(function);
+    parseRestOfFunction(function);
+    function.parts->mentions = takeMentions();
+  }
+
+  void closeFunction() {
+    arena_.rewind(opened_.back().arena);
+    module_.declarations.resize(opened_.back().declarationCount);
+    opened_.pop_back();
   }
 
  private:
+  // What there was before a function was opened.
+  struct Opened {
+    Arena::Mark arena;
+    size_t declarationCount;
+  };
+
   bool parseDirective() {
     const uint32_t begin = token().span.begin;
     if (accept(TokenKind::Diagnostic)) {
@@ -60,11 +78,13 @@ class Parser : ExpressionParser {
     ast::Declaration& declaration = newDeclaration();
     auto* parts = arena_.make<ast::GlobalParts>();
     declaration.parts = parts;
-    startMentions(&declaration);
+    startMentions(declaration);
     declaration.attributes = parseAttributes();
     if (accept(Fn)) {
       allowOnly(declaration.attributes, kFunctionAttributes, "a function");
-      parseFunction(declaration, *parts);
+      parseDeclaredName(declaration, DeclarationKind::Function, "the name of the function");
+      // A function that cannot be skipped has a syntax error, and parsing it says which.
+      if (!skipThroughBlock()) parseRestOfFunction(declaration);
     } else if (accept(Struct)) {
       allowOnly(declaration.attributes, {}, "a structure");
       parseStruct(declaration, *parts);
@@ -175,8 +195,9 @@ class Parser : ExpressionParser {
     closeScope();
   }
 
-  void parseFunction(ast::Declaration& declaration, ast::GlobalParts& parts) {
-    parseDeclaredName(declaration, DeclarationKind::Function, "the name of the function");
+  void parseRestOfFunction(ast::Declaration& declaration) {
+    ast::GlobalParts& parts = *declaration.parts;
+    moveTo(declaration.span.end);
     expect(LeftParen, "'(' after the name of the function");
     while (!at(RightParen)) {
       parseField(DeclarationKind::Parameter);
@@ -430,6 +451,7 @@ class Parser : ExpressionParser {
   }
 
   ast::Module module_;
+  std::vector<Opened> opened_;
   uint16_t scopeDepth_ = 0;
   uint32_t blockDepth_ = 0;
   std::vector<const ast::Declaration*> locals_;
@@ -442,6 +464,19 @@ class Parser : ExpressionParser {
 
 }  // namespace
 
-ast::Module parse(const std::string& source, Arena& arena) { return Parser(source, arena).parseModule(); }
+struct SyntaxTree::State {
+  explicit State(const std::string& source) : parser(source, nodes, symbols) {}
+
+  Arena nodes;
+  Arena symbols;
+  Parser parser;
+};
+
+SyntaxTree::SyntaxTree(const std::string& source) : state_(std::make_unique<State>(source)) {}
+SyntaxTree::~SyntaxTree() = default;
+
+const ast::Module& SyntaxTree::module() const { return state_->parser.module(); }
+void SyntaxTree::openFunction(const ast::Declaration& function) { state_->parser.openFunction(function.index); }
+void SyntaxTree::closeFunction() { state_->parser.closeFunction(); }
 
 }  // namespace ngpu::wgsl

@@ -17,7 +17,7 @@ struct Declaration;
 struct Symbol {
   std::string_view text;
   uint32_t hash = 0;
-  uint32_t index = 0;  // Below SymbolTable::count().
+  uint32_t index = 0;  // Counts from zero.
   TokenKind token = TokenKind::Identifier;
   const ast::Declaration* global = nullptr;
   // The parser's: the innermost local of this name, and the module-scope declaration that last mentioned it.
@@ -34,7 +34,6 @@ class SymbolTable {
     Symbol* known = *find(text, hash);
     return known ? known : add(text, hash);
   }
-  uint32_t count() const { return count_; }
 
  private:
   Symbol** find(std::string_view text, uint32_t hash) const {

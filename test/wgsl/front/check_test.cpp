@@ -243,6 +243,9 @@ TEST(Check, Functions) {
       {"fn `f`(a: bool) -> i32 { if a { return 1; } }", "can reach its end"},
       {"fn `f`() -> i32 { while true { return 1; } }", "can reach its end"},
       {"fn f() -> i32 { `return`; }", "must return i32"},
+      // What one function leaves behind must outlast its body, which no entry point keeps.
+      {"fn f() { const a = array(1); const b: array<u32, 1> = a; } fn g() { const a = array(2); "
+       "const b: array<u32, 1> = a; const_assert b[0] == 2; } alias A = array<u32, 1>; const c = array(0);"},
       {"fn f(a: `array<f32>`) {}", "cannot be passed by value"},
       {"fn f() -> `ptr<function, i32>` {}", "cannot return"},
       {"`@must_use` fn f() {}", "returns a value"},

@@ -163,12 +163,19 @@ TEST(FrontLimits, QuadraticAnalysisIsCutShort) {
   expectError(shader(repeat("var v{0} = 0;", 3000) + loops), "too complex");
 }
 
-TEST(FrontLimits, MemoryIsLinear) {
-  const auto bytesFor = [](int functions) {
-    return check(repeat("fn f{0}(a: vec3f) -> f32 {{ var s = {0}.0; s += dot(a, a.zyx); return s; }}\n", functions))
-        ->bytesHeld();
-  };
-  EXPECT_LT(bytesFor(10000), 11 * bytesFor(1000));
+size_t bytesHeldFor(int functions, bool areCalled) {
+  const auto module = check(shader(
+      areCalled ? repeat("f{0}(v);", functions) : "",
+      repeat("fn f{0}(a: vec2i) -> i32 {{ var s = {0}; s += dot(a, a.yx) * (a.x - a.y * s); return s * s + 1; }}",
+             functions)));
+  EXPECT_TRUE(module->ok());
+  return module->bytesHeld();
+}
+
+TEST(FrontLimits, MemoryIsLinear) { EXPECT_LT(bytesHeldFor(10000, true), 11 * bytesHeldFor(1000, true)); }
+
+TEST(FrontLimits, BodiesThatNoEntryPointReachesAreNotKept) {
+  EXPECT_LT(3 * bytesHeldFor(1000, false), bytesHeldFor(1000, true));
 }
 
 }  // namespace
