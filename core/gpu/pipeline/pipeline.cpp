@@ -5,6 +5,12 @@
 #include "gpu/pipeline/stage_bindings.h"
 
 namespace ngpu::gpu {
+namespace {
+
+// A guess at what a driver keeps for one, as Vulkan does not tell.
+constexpr uint64_t kCompiledPipelineBytes = 128 << 10;
+
+}  // namespace
 
 Status Pipeline::chooseLayout(const GPUPipelineDescriptorBase& descriptor,
                               std::span<const wgsl::EntryPoint* const> entryPoints) {
@@ -51,6 +57,7 @@ void Pipeline::adopt(std::vector<ShaderRecipe> shaders, std::optional<RenderStat
   const Digest key = recipe.key();
   compiled_ = device().pipelines().find(key);
   if (compiled_) return;
+  weight_.set(device().timeline().host().outlet().heldBytes, kCompiledPipelineBytes);
   compiled_ = new CompiledPipeline(std::move(recipe), key);
   device().pipelines().insert(key, compiled_, 1);
 }

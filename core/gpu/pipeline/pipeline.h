@@ -3,6 +3,7 @@
 // A subclass's prepare() validates a descriptor and ends with adopt(). Building, which is the slow part, follows.
 #pragma once
 
+#include "gpu/pipeline/collector_weight.h"
 #include "gpu/pipeline/compiled_pipeline.h"
 
 namespace ngpu::gpu {
@@ -41,6 +42,7 @@ class Pipeline : public Object {
   std::vector<LateSize> lateSizes_;
   uint64_t immediateSlots_ = 0;
   Ref<CompiledPipeline> compiled_;
+  CollectorWeight weight_;
 };
 
 }  // namespace ngpu::gpu

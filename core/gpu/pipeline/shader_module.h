@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gpu/object.h"
+#include "gpu/pipeline/collector_weight.h"
 #include "gpu/shader_cache.h"
 #include "model/adapter_properties.h"
 
@@ -21,6 +22,7 @@ class ShaderModule final : public ObjectOf<ObjectKind::ShaderModule> {
 
  private:
   CheckedModule checked_;
+  CollectorWeight weight_;
 };
 
 std::string_view nameOf(wgsl::Stage stage);
