@@ -10,6 +10,8 @@ namespace ngpu {
 enum class Workaround : uint8_t {
   // A resolve to any but a texture's first mip level and layer goes to a stand-in, which is then copied.
   ResolveThroughCopy,
+  // Groups are bound through VK_EXT_descriptor_buffer, if the driver has it, and not as descriptor sets.
+  DescriptorsInBuffers,
 };
 
 using Workarounds = EnumSet<Workaround>;

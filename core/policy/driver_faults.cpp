@@ -20,6 +20,7 @@ constexpr DriverVersion kNotFixed = {UINT32_MAX};
 struct Row {
   uint32_t driverId;
   std::string_view architecture;  // Empty: any.
+  DriverVersion since = {};
   DriverVersion fixedIn = kNotFixed;
   DriverFault fault;
 };
@@ -40,6 +41,16 @@ constexpr Row kFaults[] = {
                .remedy = "A resolve to any other goes through a copy.",
                .response = Response::Workaround,
                .inBackend = {Workaround::ResolveThroughCopy}}},
+    // Seen in Mesa 25.0, and not in 22.3.
+    {.driverId = kLavapipe,
+     .since = {25},
+     .fault = {.id = "descriptor-sets-exhaust-mappings",
+               .symptom =
+                   "Each bind group, and each use of a dynamic offset, takes a memory mapping. That is slow, and "
+                   "the driver crashes at the system's limit of about 65,000.",
+               .remedy = "Descriptors are kept in buffers.",
+               .response = Response::Workaround,
+               .inBackend = {Workaround::DescriptorsInBuffers}}},
     // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.
     {.driverId = kNvidia,
      .fault = {.id = "array-length-overflows",
@@ -92,7 +103,8 @@ DriverVersion driverVersionOf(const AdapterProperties& adapter) {
 std::vector<const DriverFault*> faultsOf(const AdapterProperties& adapter) {
   std::vector<const DriverFault*> faults;
   for (const Row& row : kFaults) {
-    if (row.driverId != adapter.driverId || driverVersionOf(adapter) >= row.fixedIn) continue;
+    const DriverVersion version = driverVersionOf(adapter);
+    if (row.driverId != adapter.driverId || version < row.since || version >= row.fixedIn) continue;
     if (row.architecture.empty() || row.architecture == identify(adapter).architecture) faults.push_back(&row.fault);
   }
   return faults;

@@ -1,7 +1,6 @@
 #include "vulkan/adapter.h"
 
 #include <algorithm>
-#include <cstring>
 
 namespace ngpu::vulkan {
 namespace {
@@ -186,13 +185,12 @@ bool findQueueFamily(const InstanceFunctions& vk, Adapter& adapter) {
   return false;
 }
 
-bool hasExtension(const InstanceFunctions& vk, const Adapter& adapter, const char* name) {
+std::vector<VkExtensionProperties> listExtensions(const InstanceFunctions& vk, const Adapter& adapter) {
   uint32_t count = 0;
-  if (vk.vkEnumerateDeviceExtensionProperties(adapter.handle, nullptr, &count, nullptr) < 0) return false;
+  if (vk.vkEnumerateDeviceExtensionProperties(adapter.handle, nullptr, &count, nullptr) < 0) return {};
   std::vector<VkExtensionProperties> extensions(count);
-  if (vk.vkEnumerateDeviceExtensionProperties(adapter.handle, nullptr, &count, extensions.data()) < 0) return false;
-  return std::any_of(extensions.begin(), extensions.end(),
-                     [name](const VkExtensionProperties& one) { return std::strcmp(one.extensionName, name) == 0; });
+  if (vk.vkEnumerateDeviceExtensionProperties(adapter.handle, nullptr, &count, extensions.data()) < 0) return {};
+  return extensions;
 }
 
 AdapterType adapterType(VkPhysicalDeviceType type) {
@@ -212,14 +210,15 @@ AdapterType adapterType(VkPhysicalDeviceType type) {
 
 }  // namespace
 
-void VulkanFeatures::link(bool withRobustness2) {
+void VulkanFeatures::link(bool withRobustness2, bool withDescriptorBuffer) {
   base.pNext = &v11;
   v11.pNext = &v12;
   v12.pNext = &v13;
-  v13.pNext = withRobustness2 ? &robustness2 : nullptr;
+  robustness2.pNext = withDescriptorBuffer ? &descriptorBuffer : nullptr;
+  v13.pNext = withRobustness2 ? &robustness2 : robustness2.pNext;
 }
 
-void VulkanFeatures::unlink() { base.pNext = v11.pNext = v12.pNext = v13.pNext = nullptr; }
+void VulkanFeatures::unlink() { base.pNext = v11.pNext = v12.pNext = v13.pNext = robustness2.pNext = nullptr; }
 
 AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter) {
   VkPhysicalDeviceProperties basic{};
@@ -239,16 +238,23 @@ AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter)
     return properties;
   }
 
+  const std::vector<VkExtensionProperties> extensions = listExtensions(vk, adapter);
+  const auto has = [&](std::string_view name) {
+    return std::any_of(extensions.begin(), extensions.end(),
+                       [name](const auto& one) { return one.extensionName == name; });
+  };
+  const bool hasDescriptorBuffer = has(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME);
   VkPhysicalDeviceVulkan12Properties v12{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES, &adapter.v13};
   VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &adapter.v11};
   adapter.v11.pNext = &v12;
+  if (hasDescriptorBuffer) adapter.v13.pNext = &adapter.descriptorBuffer;
   vk.vkGetPhysicalDeviceProperties2(adapter.handle, &all);
-  adapter.v11.pNext = nullptr;
+  adapter.v11.pNext = adapter.v13.pNext = nullptr;
   properties.driverName = v12.driverName;
   properties.driverInfo = v12.driverInfo;
   properties.driverId = v12.driverID;
 
-  adapter.features.link(hasExtension(vk, adapter, VK_EXT_ROBUSTNESS_2_EXTENSION_NAME));
+  adapter.features.link(has(VK_EXT_ROBUSTNESS_2_EXTENSION_NAME), hasDescriptorBuffer);
   vk.vkGetPhysicalDeviceFeatures2(adapter.handle, &adapter.features.base);
   adapter.features.unlink();
   vk.vkGetPhysicalDeviceMemoryProperties(adapter.handle, &adapter.memory);

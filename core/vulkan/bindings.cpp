@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/math.h"
 #include "vulkan/buffer.h"
 #include "vulkan/context.h"
 #include "vulkan/enum_map.h"
@@ -18,13 +19,21 @@ void appendToKey(std::string& key, const Values&... values) {
   (key.append(reinterpret_cast<const char*>(&values), sizeof(Values[1])), ...);
 }
 
-VkDescriptorType descriptorType(const BindingSlot& slot) {
-  switch (slot.kind) {
+VkShaderStageFlags shaderStages(uint32_t visibility) {
+  return (visibility & ShaderStage::kVertex ? VK_SHADER_STAGE_VERTEX_BIT : 0) |
+         (visibility & ShaderStage::kFragment ? VK_SHADER_STAGE_FRAGMENT_BIT : 0) |
+         (visibility & ShaderStage::kCompute ? VK_SHADER_STAGE_COMPUTE_BIT : 0);
+}
+
+}  // namespace
+
+VkDescriptorType descriptorType(BindingKind kind, bool isDynamic) {
+  switch (kind) {
     case BindingKind::UniformBuffer:
-      return slot.hasDynamicOffset ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC : VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
+      return isDynamic ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC : VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
     case BindingKind::StorageBuffer:
     case BindingKind::ReadOnlyStorageBuffer:
-      return slot.hasDynamicOffset ? VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+      return isDynamic ? VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
     case BindingKind::Sampler:
       return VK_DESCRIPTOR_TYPE_SAMPLER;
     case BindingKind::SampledTexture:
@@ -33,17 +42,6 @@ VkDescriptorType descriptorType(const BindingSlot& slot) {
       return VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
   }
 }
-
-VkShaderStageFlags shaderStages(uint32_t visibility) {
-  return (visibility & ShaderStage::kVertex ? VK_SHADER_STAGE_VERTEX_BIT : 0) |
-         (visibility & ShaderStage::kFragment ? VK_SHADER_STAGE_FRAGMENT_BIT : 0) |
-         (visibility & ShaderStage::kCompute ? VK_SHADER_STAGE_COMPUTE_BIT : 0);
-}
-
-union DescriptorInfo {
-  VkDescriptorBufferInfo buffer;
-  VkDescriptorImageInfo image;
-};
 
 Status describe(Driver& driver, BindingKind kind, const BoundResource& resource, DescriptorInfo& info) {
   if (kind < BindingKind::Sampler) {
@@ -63,8 +61,6 @@ Status describe(Driver& driver, BindingKind kind, const BoundResource& resource,
   info.image.imageLayout = isSampled ? resource.view->texture().sampledLayout() : VK_IMAGE_LAYOUT_GENERAL;
   return {};
 }
-
-}  // namespace
 
 Owned<Sampler> Sampler::create(Context* context, const SamplerDescriptor& d) {
   std::string key = "S";
@@ -113,21 +109,36 @@ Result<Owned<BindGroupLayout>> BindGroupLayout::create(Context& context, std::sp
   if (auto equal = context.findInterned<BindGroupLayout>(key)) return equal;
 
   Owned<BindGroupLayout> layout(new BindGroupLayout(context, std::move(key), slots));
+  const bool inBuffer = context.driver->usesDescriptorBuffer;
   std::vector<VkDescriptorSetLayoutBinding> bindings;
   std::vector<VkDescriptorPoolSize>& counts = layout->descriptorCounts_;
   for (uint32_t i = 0; i < slots.size(); i++) {
     if (!hasDescriptor(slots[i])) continue;
-    const VkDescriptorType type = descriptorType(slots[i]);
+    const VkDescriptorType type = descriptorType(slots[i].kind, slots[i].hasDynamicOffset && !inBuffer);
     bindings.push_back({i, type, 1, shaderStages(slots[i].visibility)});
     auto count = std::find_if(counts.begin(), counts.end(), [type](const auto& one) { return one.type == type; });
     if (count == counts.end()) count = counts.insert(count, {type, 0});
     count->descriptorCount++;
   }
-  const VkDescriptorSetLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
-                                             .bindingCount = static_cast<uint32_t>(bindings.size()),
-                                             .pBindings = bindings.data()};
+  const VkDescriptorSetLayoutCreateInfo info{
+      .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
+      .flags = inBuffer ? uint32_t{VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT} : 0,
+      .bindingCount = static_cast<uint32_t>(bindings.size()),
+      .pBindings = bindings.data()};
   NGPU_TRY(NGPU_VK_CREATE(*context.driver, vkCreateDescriptorSetLayout, info, layout->handle_));
+  if (inBuffer) layout->measureInBuffer();
   return layout;
+}
+
+void BindGroupLayout::measureInBuffer() {
+  const Driver& driver = *context_->driver;
+  driver.vk.vkGetDescriptorSetLayoutSizeEXT(driver.device, handle_, &bytesInBuffer_);
+  bytesInBuffer_ = roundUp(bytesInBuffer_, RangeAllocator::kGranule);
+  offsetsInBuffer_.resize(slots_.size());
+  for (uint32_t i = 0; i < slots_.size(); i++) {
+    if (!hasDescriptor(slots_[i])) continue;
+    driver.vk.vkGetDescriptorSetLayoutBindingOffsetEXT(driver.device, handle_, i, &offsetsInBuffer_[i]);
+  }
 }
 
 Status BindGroupLayout::addPool() {
@@ -184,6 +195,7 @@ Result<Owned<PipelineLayout>> PipelineLayout::create(Context& context, std::span
       NGPU_TRY_ASSIGN(group, BindGroupLayout::create(context, {}));
     }
     handles[i] = group->handle();
+    layout->bytesInBuffer_ += group->bytesInBuffer();
     if (!group->isEmpty()) layout->neededGroups_ |= 1 << i;
   }
   const VkPipelineLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
@@ -231,7 +243,7 @@ Status BindGroup::write(Context& context, VkDescriptorSet set) const {
                        .dstSet = set,
                        .dstBinding = i,
                        .descriptorCount = 1,
-                       .descriptorType = descriptorType(slots[i]),
+                       .descriptorType = descriptorType(slots[i].kind, slots[i].hasDynamicOffset),
                        .pImageInfo = &info.image,
                        .pBufferInfo = &info.buffer};
   }
@@ -240,8 +252,8 @@ Status BindGroup::write(Context& context, VkDescriptorSet set) const {
 }
 
 Status BindGroup::prepareSetSlowly(Serial pending) {
-  if (!keepsSet_ && !layout_.isEmpty()) {
-    Context& context = *layout_.context();
+  Context& context = *layout_.context();
+  if (!keepsSet_ && !layout_.isEmpty() && !context.driver->usesDescriptorBuffer) {
     NGPU_TRY_ASSIGN(set_, layout_.takeSet());
     keepsSet_ = lastUse_ != 0;
     if (!keepsSet_) context.queue.recycle(pending, layout_, set_);

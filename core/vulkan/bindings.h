@@ -19,6 +19,15 @@ inline constexpr VkPushConstantRange kPushConstants{
     VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT, 0,
     kDepthRangeOffset + 2 * sizeof(float)};
 
+union DescriptorInfo {
+  VkDescriptorBufferInfo buffer;
+  VkDescriptorImageInfo image;
+};
+
+VkDescriptorType descriptorType(BindingKind kind, bool isDynamic);
+// Makes the handle that the descriptor needs.
+Status describe(Driver& driver, BindingKind kind, const BoundResource& resource, DescriptorInfo& info);
+
 class Sampler final : public Interned {
  public:
   static Owned<Sampler> create(Context* context, const SamplerDescriptor& descriptor);
@@ -47,11 +56,16 @@ class BindGroupLayout final : public Interned {
   // Vulkan counts a slot against its limits even if no stage sees it, so such a one is left out where it can be.
   static bool hasDescriptor(const BindingSlot& slot) { return slot.visibility != 0 || slot.hasDynamicOffset; }
 
+  // Where descriptors are kept in buffers.
+  uint64_t bytesInBuffer() const { return bytesInBuffer_; }
+  uint64_t offsetInBuffer(size_t slot) const { return offsetsInBuffer_[slot]; }
+
   Result<VkDescriptorSet> takeSet();
   void giveBack(VkDescriptorSet set) { freeSets_.push_back(set); }
 
  private:
   void giveUp() override;
+  void measureInBuffer();
   Status addPool();
 
   std::vector<BindingSlot> slots_;
@@ -60,6 +74,8 @@ class BindGroupLayout final : public Interned {
   std::vector<VkDescriptorPool> pools_;
   uint32_t setsLeftInPool_ = 0;
   std::vector<VkDescriptorSet> freeSets_;
+  uint64_t bytesInBuffer_ = 0;
+  std::vector<uint64_t> offsetsInBuffer_;
 };
 
 class PipelineLayout final : public Interned {
@@ -72,6 +88,7 @@ class PipelineLayout final : public Interned {
   std::span<const Owned<BindGroupLayout>> groups() const { return groups_; }
   // Bit i: group i is not empty.
   uint32_t neededGroups() const { return neededGroups_; }
+  uint64_t bytesInBuffer() const { return bytesInBuffer_; }
 
  private:
   void giveUp() override;
@@ -79,6 +96,7 @@ class PipelineLayout final : public Interned {
   VkPipelineLayout handle_ = VK_NULL_HANDLE;
   std::vector<Owned<BindGroupLayout>> groups_;
   uint32_t neededGroups_ = 0;
+  uint64_t bytesInBuffer_ = 0;
 };
 
 class BindGroup {
@@ -97,6 +115,8 @@ class BindGroup {
   VkDescriptorSet set() const { return set_; }
 
   uint64_t lastScope = 0;  // For UsageScope to see a group only once.
+  uint64_t window = 0;     // Where DescriptorBuffer wrote it last.
+  uint64_t offsetInWindow = 0;
 
  private:
   explicit BindGroup(BindGroupLayout& layout) : layout_(layout) {}

@@ -34,15 +34,27 @@ void BindPoint::bindPipeline(Context& context) {
   staleGroups_ |= ~0u << same;
 }
 
-void BindPoint::bindGroups(Context& context) {
+Status BindPoint::bindGroups(Context& context) {
+  const bool inBuffer = context.driver->usesDescriptorBuffer;
+  if (inBuffer) {
+    bool isNewWindow = false;
+    NGPU_TRY_ASSIGN(isNewWindow, context.descriptors.reserve(boundLayout_->bytesInBuffer()));
+    if (isNewWindow) staleGroups_ = ~0u;
+    context.descriptors.lastUser = this;
+  }
   for (uint32_t left = staleGroups_ & boundLayout_->neededGroups(); left != 0; left &= left - 1) {
     const uint32_t index = std::countr_zero(left);
     const auto& [group, offsets] = groups_[index];
+    if (inBuffer) {
+      NGPU_TRY(context.descriptors.bind(point_, *boundLayout_, index, *group, offsets));
+      continue;
+    }
     VkDescriptorSet set = group->set();
     context.vk.vkCmdBindDescriptorSets(context.queue.commands(), point_, boundLayout_->handle(), index, 1, &set,
                                        offsets.size(), offsets.data());
   }
   staleGroups_ &= ~boundLayout_->neededGroups();
+  return {};
 }
 
 void BoundState::setImmediates(uint32_t offset, std::span<const uint8_t> bytes) {
@@ -92,10 +104,11 @@ void BoundState::pushConstants(const BindPoint& point) {
   stale_ &= ~kConstants;
 }
 
-void BoundState::applyForDispatch() {
+Status BoundState::applyForDispatch() {
   catchUp();
-  compute.apply(context_);
+  NGPU_TRY(compute.apply(context_));
   if (stale_ & kConstants) pushConstants(compute);
+  return {};
 }
 
 void BoundState::applyStale() {

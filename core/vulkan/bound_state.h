@@ -24,9 +24,10 @@ class BindPoint {
   // `offsets` must stay where they are until the submit ends.
   void setGroup(uint32_t index, BindGroup* group, std::span<const uint32_t> offsets);
   // The groups have their sets by now.
-  void apply(Context& context) {
+  Status apply(Context& context) {
     if (pipeline_ != boundPipeline_) bindPipeline(context);
-    if (staleGroups_ & boundLayout_->neededGroups()) bindGroups(context);
+    if (context.descriptors.lastUser && context.descriptors.lastUser != this) staleGroups_ = ~0u;
+    return staleGroups_ & boundLayout_->neededGroups() ? bindGroups(context) : Status();
   }
   // Something else was bound in between.
   void forget();
@@ -38,7 +39,7 @@ class BindPoint {
   };
 
   void bindPipeline(Context& context);
-  void bindGroups(Context& context);
+  Status bindGroups(Context& context);
 
   VkPipelineBindPoint point_;
   Pipeline* pipeline_ = nullptr;
@@ -71,10 +72,11 @@ class BoundState {
 
   // Takes note of any internal shader that has run.
   void catchUp();
-  void applyForDispatch();
-  void applyForDraw() {
-    graphics.apply(context_);
+  Status applyForDispatch();
+  Status applyForDraw() {
+    NGPU_TRY(graphics.apply(context_));
     if (stale_) applyStale();
+    return {};
   }
 
   BindPoint compute{VK_PIPELINE_BIND_POINT_COMPUTE};

@@ -16,8 +16,11 @@ constexpr uint64_t kLargestInlineWrite = 1024;  // Travels in the command buffer
 constexpr uint64_t kBytesPerCommand = 256;      // About what a driver keeps for one.
 constexpr uint64_t kLargestHostZeroing = 256 << 10;
 
-VkBufferCreateInfo createInfo(uint64_t size) {
-  return {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = size, .usage = kUsage};
+VkBufferCreateInfo createInfo(const Driver& driver, uint64_t size, bool isStaging) {
+  VkBufferUsageFlags usage = kUsage;
+  if (driver.usesDescriptorBuffer)
+    usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | (isStaging ? Buffer::kDescriptorUsage : 0);
+  return {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = size, .usage = usage};
 }
 
 // A robust access may stray anywhere in the memory that a buffer requires, so the buffer is made to span all of that.
@@ -34,7 +37,7 @@ Result<Owned<Buffer>> reserve(Context& context, uint64_t size, MemoryUse use) {
 }  // namespace
 
 VkMemoryRequirements Buffer::commonRequirements(Driver& driver) {
-  const VkBufferCreateInfo info = createInfo(RangeAllocator::kGranule);
+  const VkBufferCreateInfo info = createInfo(driver, RangeAllocator::kGranule, true);
   const VkDeviceBufferMemoryRequirements query{VK_STRUCTURE_TYPE_DEVICE_BUFFER_MEMORY_REQUIREMENTS, nullptr, &info};
   VkMemoryRequirements2 answer{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
   driver.vk.vkGetDeviceBufferMemoryRequirements(driver.device, &query, &answer);
@@ -67,7 +70,7 @@ Result<Owned<Buffer>> Buffer::create(Context& context, uint64_t size, uint32_t u
 Result<Owned<Buffer>> Buffer::createInternal(Context& context, uint64_t size, MemoryUse use) {
   Owned<Buffer> buffer;
   NGPU_TRY_ASSIGN(buffer, reserve(context, size, use));
-  NGPU_TRY(buffer->ensureHandle());
+  NGPU_TRY(buffer->createHandle(use == MemoryUse::Upload));
   buffer->initialized_ = buffer->capacity_;
   return buffer;
 }
@@ -84,18 +87,21 @@ void Buffer::setLabel(std::string_view label) {
   context_->driver->setName(VK_OBJECT_TYPE_BUFFER, handle_, label);
 }
 
-Status Buffer::ensureHandle() {
-  if (handle_) return {};
+Status Buffer::createHandle(bool isStaging) {
   NGPU_TRY(checkNotEvicted());
   Driver& driver = *context_->driver;
   VkBuffer handle = VK_NULL_HANDLE;
-  NGPU_TRY(NGPU_VK_CREATE(driver, vkCreateBuffer, createInfo(capacity_), handle));
+  NGPU_TRY(NGPU_VK_CREATE(driver, vkCreateBuffer, createInfo(driver, capacity_, isStaging), handle));
   if (Status bound = NGPU_VK(driver, vkBindBufferMemory, handle, allocation_.block->handle(), allocation_.offset);
       !bound.ok()) {
     driver.destroy(VK_OBJECT_TYPE_BUFFER, handle);
     return bound;
   }
   handle_ = handle;
+  if (driver.usesDescriptorBuffer) {
+    const VkBufferDeviceAddressInfo info{VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, nullptr, handle};
+    address_ = driver.vk.vkGetBufferDeviceAddress(driver.device, &info);
+  }
   driver.setName(VK_OBJECT_TYPE_BUFFER, handle_, std::exchange(label_, {}));
   return {};
 }

@@ -13,6 +13,10 @@ namespace ngpu::vulkan {
 
 class Buffer final : public Resident {
  public:
+  // What staging also has, where descriptors are kept in buffers.
+  static constexpr VkBufferUsageFlags kDescriptorUsage =
+      VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT | VK_BUFFER_USAGE_SAMPLER_DESCRIPTOR_BUFFER_BIT_EXT;
+
   static VkMemoryRequirements commonRequirements(Driver& driver);
   static Result<Owned<Buffer>> create(Context& context, uint64_t size, uint32_t usage);
   // One of the backend's own: it has its handle, is never zeroed, and is not counted among the user's.
@@ -22,6 +26,8 @@ class Buffer final : public Resident {
 
   // Null until it has been prepared.
   VkBuffer handle() const { return handle_; }
+  // Likewise, and only where descriptors are kept in buffers.
+  VkDeviceAddress address() const { return address_; }
   // Its size with the padding.
   uint64_t capacity() const { return capacity_; }
   const Allocation& allocation() const { return allocation_; }
@@ -35,7 +41,7 @@ class Buffer final : public Resident {
   }
   // For a use that writes every byte of a range, and reads none.
   Status prepareOverwrite(uint64_t offset, uint64_t size);
-  Status ensureHandle();
+  Status ensureHandle() { return handle_ ? Status() : createHandle(false); }
   // Records a zeroing of a range that is prepared.
   void recordFill(uint64_t offset, uint64_t size);
   // Likewise, for a caller that has seen to the barrier.
@@ -50,11 +56,13 @@ class Buffer final : public Resident {
 
  private:
   void giveUp() override;
+  Status createHandle(bool isStaging);
   Status prepareSlowly(uint64_t end);
   bool hostMayWriteFrom(uint64_t offset) const;
   void zeroOnHost(uint64_t end);
 
   VkBuffer handle_ = VK_NULL_HANDLE;
+  VkDeviceAddress address_ = 0;
   uint64_t capacity_;
   uint64_t initialized_ = 0;
   uint64_t countedSize_ = 0;

@@ -45,6 +45,7 @@ Context::Context(std::shared_ptr<Driver> sharedDriver, DeviceOptions deviceOptio
       scope(*this),
       staging(*this, MemoryUse::Upload),
       scratch(*this, MemoryUse::Buffer),
+      descriptors(*this),
       shaders(*this) {}
 
 Status Context::beginRecording() {
@@ -55,6 +56,7 @@ Status Context::beginRecording() {
 
 Status Context::submit() {
   if (!queue.isRecording()) return {};
+  descriptors.close();
   barriers.releaseToHost();
   // A flush of mapped memory that failed has lost the device.
   NGPU_TRY(driver->checkNotLost());

@@ -6,6 +6,7 @@
 
 #include "vulkan/barriers.h"
 #include "vulkan/chunk_ring.h"
+#include "vulkan/descriptor_buffer.h"
 #include "vulkan/internal_shaders.h"
 #include "vulkan/queue.h"
 #include "vulkan/resident.h"
@@ -45,6 +46,7 @@ class Context {
 
   ChunkRing staging;  // Host memory for uploads.
   ChunkRing scratch;  // Device memory for internal shaders and copies.
+  DescriptorBuffer descriptors;
   InternalShaders shaders;
   Owned<Buffer> zeros;  // Made when a compressed texture is first cleared.
 

@@ -153,7 +153,7 @@ VkResult beforeCall(size_t function, bool canFail) {
   return fault.result;
 }
 
-void afterSuccess(size_t function) {
+void countObjects(size_t function) {
   const Effect effect = kFunctions[function].effect;
   const std::lock_guard lock(mutex);
   counts.liveObjects += (effect == Effect::Creates) - (effect == Effect::Destroys);
@@ -162,15 +162,15 @@ void afterSuccess(size_t function) {
 template <size_t kIndex, class Return, class... Args>
 VKAPI_ATTR Return VKAPI_CALL hook(Args... args) {
   const auto original = reinterpret_cast<Return(VKAPI_PTR*)(Args...)>(originals[kIndex].load());
-  if constexpr (std::is_void_v<Return>) {
+  if constexpr (!std::is_same_v<Return, VkResult>) {
     beforeCall(kIndex, false);
-    original(args...);
-    afterSuccess(kIndex);
+    countObjects(kIndex);
+    return original(args...);
   } else {
     // A failure that is only pretended stops no work, so the last wait before all is freed must be real.
     VkResult result = beforeCall(kIndex, kIndex != k_vkQueueWaitIdle);
     if (result == VK_SUCCESS) result = original(args...);
-    if (result == VK_SUCCESS) afterSuccess(kIndex);
+    if (result == VK_SUCCESS) countObjects(kIndex);
     return result;
   }
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "vulkan/range_allocator.h"
+
 namespace ngpu::vulkan {
 namespace {
 
@@ -47,7 +49,7 @@ Driver::~Driver() {
   vk.vkDestroyDevice(device, nullptr);
 }
 
-Status Driver::start(FeatureSet features) {
+Status Driver::start(const DeviceOptions& options) {
 #define NGPU_FROM_INSTANCE(name, effect) \
   vk.name = reinterpret_cast<PFN_##name>(loader_->vk.vkGetInstanceProcAddr(loader_->instance, #name));
   NGPU_DEVICE_FUNCTIONS_OF_INSTANCE(NGPU_FROM_INSTANCE)
@@ -62,12 +64,18 @@ Status Driver::start(FeatureSet features) {
   }
 #undef NGPU_FROM_INSTANCE
 
-  VulkanFeatures enabled = featuresToEnable(adapter, features);
+  VulkanFeatures enabled = featuresToEnable(adapter, options.features);
   robustBuffers = enabled.robustness2.robustBufferAccess2 && !switches.noRobustness2;
   robustImages = enabled.robustness2.robustImageAccess2 && !switches.noRobustness2;
   const bool robustness2 = robustBuffers || robustImages;
-  enabled.link(robustness2);
-  const char* const extension = VK_EXT_ROBUSTNESS_2_EXTENSION_NAME;
+  usesDescriptorBuffer = options.workarounds.has(Workaround::DescriptorsInBuffers) &&
+                         adapter.features.descriptorBuffer.descriptorBuffer &&
+                         adapter.descriptorBuffer.descriptorBufferOffsetAlignment <= RangeAllocator::kGranule;
+  enabled.descriptorBuffer.descriptorBuffer = enabled.v12.bufferDeviceAddress = usesDescriptorBuffer;
+  enabled.link(robustness2, usesDescriptorBuffer);
+  std::vector<const char*> extensions;
+  if (robustness2) extensions.push_back(VK_EXT_ROBUSTNESS_2_EXTENSION_NAME);
+  if (usesDescriptorBuffer) extensions.push_back(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME);
   const float priority = 0.5F;
   const VkDeviceQueueCreateInfo queueInfo{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                           .queueFamilyIndex = adapter.queueFamily,
@@ -77,8 +85,8 @@ Status Driver::start(FeatureSet features) {
                                 .pNext = &enabled.base,
                                 .queueCreateInfoCount = 1,
                                 .pQueueCreateInfos = &queueInfo,
-                                .enabledExtensionCount = robustness2 ? 1u : 0u,
-                                .ppEnabledExtensionNames = &extension};
+                                .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+                                .ppEnabledExtensionNames = extensions.data()};
   VkDevice created = nullptr;
   NGPU_TRY(check(vk.vkCreateDevice(adapter.handle, &info, nullptr, &created), "vkCreateDevice"));
   device = created;

@@ -44,7 +44,7 @@ class Driver {
   Driver& operator=(const Driver&) = delete;
   ~Driver();
 
-  Status start(FeatureSet features);
+  Status start(const DeviceOptions& options);
 
   // `call` names the function that gave the result. VK_ERROR_DEVICE_LOST loses the device.
   Status check(VkResult result, const char* call) { return result == VK_SUCCESS ? Status() : failure(result, call); }
@@ -81,6 +81,7 @@ class Driver {
   VkSemaphore timeline = VK_NULL_HANDLE;  // Counts completed submissions.
   bool robustBuffers = false;
   bool robustImages = false;
+  bool usesDescriptorBuffer = false;
   // Shared by pipeline compiles, and held alone to destroy the layouts that they may be reading.
   std::shared_mutex compileGate;
 

@@ -44,6 +44,7 @@ enum class Effect : uint8_t { None, Allocates, Creates, Destroys };
   X(vkBindImageMemory, Allocates)              \
   X(vkCmdBeginQuery, None)                     \
   X(vkCmdBeginRendering, None)                 \
+  X(vkCmdBindDescriptorBuffersEXT, None)       \
   X(vkCmdBindDescriptorSets, None)             \
   X(vkCmdBindIndexBuffer, None)                \
   X(vkCmdBindPipeline, None)                   \
@@ -68,6 +69,7 @@ enum class Effect : uint8_t { None, Allocates, Creates, Destroys };
   X(vkCmdPushConstants, None)                  \
   X(vkCmdResetQueryPool, None)                 \
   X(vkCmdSetBlendConstants, None)              \
+  X(vkCmdSetDescriptorBufferOffsetsEXT, None)  \
   X(vkCmdSetScissor, None)                     \
   X(vkCmdSetStencilReference, None)            \
   X(vkCmdSetViewport, None)                    \
@@ -101,6 +103,10 @@ enum class Effect : uint8_t { None, Allocates, Creates, Destroys };
   X(vkEndCommandBuffer, Allocates)             \
   X(vkFlushMappedMemoryRanges, None)           \
   X(vkFreeMemory, Destroys)                    \
+  X(vkGetBufferDeviceAddress, None)            \
+  X(vkGetDescriptorEXT, None)                  \
+  X(vkGetDescriptorSetLayoutBindingOffsetEXT, None) \
+  X(vkGetDescriptorSetLayoutSizeEXT, None)     \
   X(vkGetDeviceBufferMemoryRequirements, None) \
   X(vkGetDeviceQueue, None)                    \
   X(vkGetImageMemoryRequirements2, None)       \

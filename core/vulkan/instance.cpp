@@ -158,7 +158,7 @@ std::span<const AdapterProperties> Instance::adapters() const { return loader_->
 Result<std::unique_ptr<Device>> Instance::createDevice(size_t adapter, DeviceOptions options) const {
   const std::shared_ptr<const Loader> loader = loaderForDevice(loader_, adapter);
   auto driver = std::make_shared<Driver>(loader, loader->adapters[adapter]);
-  NGPU_TRY(driver->start(options.features));
+  NGPU_TRY(driver->start(options));
   return std::make_unique<Device>(Remains(new Context(std::move(driver), std::move(options))));
 }
 

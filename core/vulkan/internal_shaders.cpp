@@ -1,10 +1,9 @@
 #include "vulkan/internal_shaders.h"
 
 #include "base/math.h"
-#include "vulkan/bindings.h"
+#include "vulkan/bound_state.h"
 #include "vulkan/buffer.h"
 #include "vulkan/context.h"
-#include "vulkan/pipelines.h"
 
 namespace ngpu::vulkan {
 namespace {
@@ -126,16 +125,16 @@ Status InternalShaders::run(InternalShader shader, const ChunkRing::Slice& scrat
     group = BindGroup::create(*groupLayout_, {&whole, 1});
   }
   NGPU_TRY(group->prepareSet(context_.queue.pending()));
-  pipeline->markUsed(context_.queue);
   context_.barriers.write(*scratch.buffer, VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT, VK_ACCESS_2_SHADER_WRITE_BIT, 0,
                           scratch.buffer->capacity());
   context_.barriers.flush();
 
   const DeviceFunctions& vk = context_.vk;
   VkCommandBuffer commands = context_.queue.commands();
-  VkDescriptorSet set = group->set();
-  vk.vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline->handle());
-  vk.vkCmdBindDescriptorSets(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout_->handle(), 0, 1, &set, 0, nullptr);
+  BindPoint point(VK_PIPELINE_BIND_POINT_COMPUTE);
+  point.setPipeline(*pipeline);
+  point.setGroup(0, group.get(), {});
+  NGPU_TRY(point.apply(context_));
   vk.vkCmdPushConstants(commands, layout_->handle(), kPushConstants.stageFlags, 0, parameters.size_bytes(),
                         parameters.data());
   vk.vkCmdDispatch(commands, divideRoundingUp(invocations, kWorkgroupSize), 1, 1);

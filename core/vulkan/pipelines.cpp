@@ -112,6 +112,10 @@ VkPipelineRasterizationStateCreateInfo rasterizationState(const RenderPipelineDe
           .lineWidth = 1};
 }
 
+VkPipelineCreateFlags createFlags(const Driver& driver) {
+  return driver.usesDescriptorBuffer ? VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0;
+}
+
 constexpr VkDynamicState kDynamicStates[] = {VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_SCISSOR,
                                              VK_DYNAMIC_STATE_BLEND_CONSTANTS, VK_DYNAMIC_STATE_STENCIL_REFERENCE};
 constexpr VkPipelineDynamicStateCreateInfo kDynamicState{.sType = VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO,
@@ -158,6 +162,7 @@ Result<Owned<ComputePipeline>> ComputePipeline::create(const std::shared_ptr<Dri
   if (requiresSize) stages.infos[0].pNext = &size;
 
   const VkComputePipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+                                         .flags = createFlags(*driver),
                                          .stage = stages.infos[0],
                                          .layout = descriptor.layout->handle()};
   VkPipeline handle = VK_NULL_HANDLE;
@@ -193,6 +198,7 @@ Result<Owned<RenderPipeline>> RenderPipeline::create(const std::shared_ptr<Drive
 
   const VkGraphicsPipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
                                           .pNext = &targets.rendering,
+                                          .flags = createFlags(*driver),
                                           .stageCount = stages.count,
                                           .pStages = stages.infos.data(),
                                           .pVertexInputState = &vertexInput.info,

@@ -35,7 +35,7 @@ class Translator {
 
   // These two go up to `end` or to the end of the pass, whichever comes first.
   Status scanDraws(const Command* command, const Command* end);
-  const Command* recordDraws(const Command* command, const Command* end);
+  Status recordDraws(const Command*& command, const Command* end);
   Status resetOcclusionQueries();
 
   Context& context_;
@@ -157,8 +157,7 @@ Status Translator::prepareDispatch(Buffer* indirect) {
   }
   if (indirect) NGPU_TRY(scope.addInput(*indirect, VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT));
   scope.synchronize();
-  state_.applyForDispatch();
-  return {};
+  return state_.applyForDispatch();
 }
 
 Status Translator::dispatchIndirect(const cmd::DispatchIndirect& dispatch) {
@@ -195,7 +194,8 @@ Status Translator::renderPass(const Command*& command) {
   attachments.beginRendering();
   state_.catchUp();
   state_.resetDynamicState(attachments.size());
-  command = recordDraws(command->next(), nullptr);
+  command = command->next();
+  NGPU_TRY(recordDraws(command, nullptr));
   NGPU_TRY(attachments.endRendering());
   return writeTimestamp(pass.timestamps, pass.timestamps.endIndex);
 }
@@ -248,27 +248,27 @@ Status Translator::resetOcclusionQueries() {
   return {};
 }
 
-const Command* Translator::recordDraws(const Command* command, const Command* end) {
+Status Translator::recordDraws(const Command*& command, const Command* end) {
   for (; command != end && command->kind != EndPass; command = command->next()) {
     switch (command->kind) {
       case Draw: {
         const auto& draw = command->as<cmd::Draw>();
         if (draw.vertexCount == 0 || draw.instanceCount == 0) break;
-        state_.applyForDraw();
+        NGPU_TRY(state_.applyForDraw());
         vk_.vkCmdDraw(commands_, draw.vertexCount, draw.instanceCount, draw.firstVertex, draw.firstInstance);
         break;
       }
       case DrawIndexed: {
         const auto& draw = command->as<cmd::DrawIndexed>();
         if (draw.indexCount == 0 || draw.instanceCount == 0) break;
-        state_.applyForDraw();
+        NGPU_TRY(state_.applyForDraw());
         vk_.vkCmdDrawIndexed(commands_, draw.indexCount, draw.instanceCount, indices_.first + draw.firstIndex,
                              draw.baseVertex, draw.firstInstance);
         break;
       }
       case DrawIndirect: {
         const IndirectDraw& draw = indirectDraws_[nextIndirectDraw_++];
-        state_.applyForDraw();
+        NGPU_TRY(state_.applyForDraw());
         const auto record = draw.isIndexed ? vk_.vkCmdDrawIndexedIndirect : vk_.vkCmdDrawIndirect;
         record(commands_, draw.arguments.buffer->handle(), draw.arguments.offset, 1, 0);
         break;
@@ -304,14 +304,15 @@ const Command* Translator::recordDraws(const Command* command, const Command* en
         break;
       case ExecuteBundle: {
         const CommandList& bundle = *command->as<cmd::ExecuteBundle>().bundle;
-        recordDraws(bundle.first(), bundle.pastLast());
+        const Command* inner = bundle.first();
+        NGPU_TRY(recordDraws(inner, bundle.pastLast()));
         break;
       }
       default:
         translateCommon(*command, state_.graphics);
     }
   }
-  return command;
+  return {};
 }
 
 }  // namespace

@@ -231,3 +231,35 @@ testWith('timestamp-query')('timestamps rise from pass to pass, and unwritten on
   assert.equal(unwritten, 0n);
   assert.ok(0n < begin && begin <= end && end < last, `${[begin, end, last]}`);
 });
+
+test('a pass may use more dynamic offsets than a process may have memory mappings', async (s) => {
+  const count = 70_000;
+  const code = `@group(0) @binding(0) var<storage, read_write> sum: atomic<u32>;
+    @group(1) @binding(0) var<uniform> factor: u32;
+    @group(1) @binding(1) var<uniform> term: u32;
+    @fragment fn add() -> @location(0) u32 { atomicAdd(&sum, factor * term); return 0; }
+    @vertex fn point() -> @builtin(position) vec4f { return vec4f(0, 0, 0, 1); }`;
+  const { device } = s;
+  const layoutOf = (...buffers) =>
+    device.createBindGroupLayout({
+      entries: buffers.map((buffer, binding) => ({ binding, visibility: GPUShaderStage.FRAGMENT, buffer })),
+    });
+  const bindGroupLayouts = [layoutOf({ type: 'storage' }), layoutOf({}, { hasDynamicOffset: true })];
+  const pipeline = s.pipeline(code, ['r8uint'], {
+    layout: device.createPipelineLayout({ bindGroupLayouts }),
+    ...POINTS,
+  });
+  const sum = s.buffer(STORAGE, 4);
+  const buffer = s.buffer(UNIFORM, new Uint32Array(128).fill(3).fill(5, 64));
+  const entries = [0, 1].map((binding) => ({ binding, resource: { buffer, size: 4 } }));
+  const terms = device.createBindGroup({ layout: bindGroupLayouts[1], entries });
+  s.render([s.texture('r8uint', [1, 1])], (pass) => {
+    pass.setPipeline(pipeline);
+    pass.setBindGroup(0, s.bind(pipeline, sum));
+    for (let i = 0; i < count; i++) {
+      pass.setBindGroup(1, terms, [256 * (i % 2)]);
+      pass.draw(1);
+    }
+  });
+  assert.deepEqual(await s.read(sum), [(count / 2) * 3 * (3 + 5)]);
+});
