@@ -263,10 +263,12 @@ AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter)
 
   findFeatures(vk, adapter, properties);
   findLimits(adapter, properties);
+  adapter.isCore = properties.features.has(CoreFeaturesAndLimits);
   return properties;
 }
 
 VulkanFeatures featuresToEnable(const Adapter& adapter, FeatureSet features) {
+  if (adapter.isCore) features.add(CoreFeaturesAndLimits);
   VulkanFeatures enabled;
   forEachNeed(enabled, [&](std::optional<FeatureName> feature, VkBool32& flag, const char*) {
     if (!feature || features.has(*feature)) flag = VK_TRUE;

@@ -38,6 +38,7 @@ struct Adapter {
   DepthFormats depthFormats;
   AdapterType type = AdapterType::Other;
   bool isTooOld = false;
+  bool isCore = false;  // Has what CoreFeaturesAndLimits needs.
   uint32_t queueFamily = 0;
   uint32_t timestampBits = 0;
 };

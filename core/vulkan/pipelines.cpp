@@ -53,7 +53,8 @@ struct VertexInput {
 
 // Holes at the end are left out, as a render pass leaves them out, because Vulkan wants the two counts equal.
 struct Targets {
-  Targets(const RenderPipelineDescriptor& descriptor, const DepthFormats& depthFormats) {
+  Targets(const RenderPipelineDescriptor& descriptor, const Adapter& adapter) {
+    const DepthFormats& depthFormats = adapter.depthFormats;
     for (uint32_t i = 0; i < kMaxColorAttachments; i++) {
       const std::optional<ColorTargetState>& target = descriptor.targets[i];
       if (!target) continue;
@@ -63,6 +64,7 @@ struct Targets {
                    toVulkan(color.operation), toVulkan(alpha.srcFactor), toVulkan(alpha.dstFactor),
                    toVulkan(alpha.operation), target->writeMask};
       rendering.colorAttachmentCount = blend.attachmentCount = i + 1;
+      if (adapter.isCore) continue;
       // Without independentBlend all states must be the same, and that of a hole has no effect.
       for (uint32_t hole = i; hole > 0 && !descriptor.targets[hole - 1]; hole--) blends[hole - 1] = blends[i];
     }
@@ -194,7 +196,7 @@ Result<Owned<RenderPipeline>> RenderPipeline::create(const std::shared_ptr<Drive
       .pSampleMask = &descriptor.multisample.mask,
       .alphaToCoverageEnable = descriptor.multisample.alphaToCoverageEnabled};
   const VkPipelineDepthStencilStateCreateInfo depthStencil = depthStencilState(descriptor);
-  const Targets targets(descriptor, driver->adapter.depthFormats);
+  const Targets targets(descriptor, driver->adapter);
 
   const VkGraphicsPipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
                                           .pNext = &targets.rendering,
