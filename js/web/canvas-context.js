@@ -1,93 +1,15 @@
 'use strict';
-// GPUCanvasContext. The drawing buffer is the texture last handed out: once it has expired the program can no longer
-// use it, but the canvas still shows it. The main entry loads this file, so it loads the rest only when used.
+// The GPUCanvasContext interface. The main entry loads this file, so the work is in webgpu-backing.js, which it does not.
 
 const { INTERNAL, asInterface } = require('../api/webidl.js');
-const { invalidState, requireInternal } = require('./webidl.js');
-
-/** @import { Backing, Surface } from './surface.js' */
-
-const internals = () => require('../api/internals.js');
-const frames = () => require('./frames.js');
-
-const canvasFormats = ['bgra8unorm', 'rgba8unorm', 'rgba16float'];
-const transientAttachment = 0x20;
-
-/** @implements {Backing} */
-class WebGpuBacking {
-  /** @type {Required<GPUCanvasConfiguration> | null} */
-  configuration = null;
-  /** Null stands for transparent black. @type {GPUTexture | null} */
-  #drawingBuffer = null;
-  #isCurrent = false;
-  /** Stays true when the picture is cleared or taken away. */
-  wasDrawn = false;
-  #expire = () => {
-    if (this.#isCurrent && this.#drawingBuffer) internals().expireCanvasTexture(this.#drawingBuffer);
-    this.#isCurrent = false;
-  };
-  #expireAfterFrame = frames().definePresentation(this.#expire);
-
-  /** @param {Surface} surface */
-  constructor(surface) {
-    this.surface = surface;
-    this.context = new GPUCanvasContext(INTERNAL, this);
-  }
-
-  /** @param {Required<GPUCanvasConfiguration>} configuration */
-  textureDescriptor({ format, usage, viewFormats }) {
-    return { label: 'canvas', size: [this.surface.width, this.surface.height, 1], format, usage, viewFormats };
-  }
-
-  currentTexture() {
-    if (!this.configuration) throw invalidState('getCurrentTexture: the context is not configured.');
-    if (!this.#isCurrent) {
-      this.clear();
-      const { device } = this.configuration;
-      this.#drawingBuffer = internals().createCanvasTexture(device, this.textureDescriptor(this.configuration));
-      this.#isCurrent = true;
-      this.wasDrawn = true;
-      this.#expireAfterFrame(this.surface.element !== null);
-    }
-    frames().noteDrawing();
-    return this.#drawingBuffer;
-  }
-
-  clear() {
-    this.#expire();
-    if (this.#drawingBuffer) internals().releaseCanvasTexture(this.#drawingBuffer);
-    this.#drawingBuffer = null;
-  }
-
-  resize() {
-    this.clear();
-  }
-
-  hasPicture() {
-    return this.#drawingBuffer !== null;
-  }
-
-  read() {
-    const { blank, makeOpaque } = require('./pixels.js');
-    const { decodeCanvasTexels } = require('./texels.js');
-    const { width, height } = this.surface;
-    if (!this.configuration) return blank(width, height);
-    const { format, alphaMode, colorSpace } = this.configuration;
-    const data = this.#drawingBuffer
-      ? decodeCanvasTexels(internals().readCanvasTextureSync(this.#drawingBuffer), format)
-      : blank(width, height).data;
-    if (alphaMode === 'opaque') makeOpaque(data);
-    return { width, height, data, colorSpace, premultiplied: alphaMode === 'premultiplied' };
-  }
-}
 
 class GPUCanvasContext {
-  /** @type {WebGpuBacking} */
+  /** @type {import('./webgpu-backing.js').WebGpuBacking} */
   #backing;
 
   /** @param {any[]} args */
   constructor(...args) {
-    requireInternal(args[0]);
+    if (args[0] !== INTERNAL) throw new TypeError('Illegal constructor');
     this.#backing = args[1];
   }
 
@@ -97,24 +19,11 @@ class GPUCanvasContext {
 
   /** @param {GPUCanvasConfiguration} configuration */
   configure(configuration) {
-    const backing = this.#backing;
-    const { convert, requireFormatFeature, validateCanvasTexture } = internals();
-    const converted = convert.GPUCanvasConfiguration(configuration);
-    const { device, format, viewFormats, usage } = converted;
-    for (const each of [format, ...viewFormats]) requireFormatFeature(device, each);
-    if (!canvasFormats.includes(format)) {
-      const hint = format.endsWith('8unorm-srgb') ? ' Put an -srgb format in viewFormats instead.' : '';
-      throw new TypeError(`configure: format ('${format}') is not one of '${canvasFormats.join("', '")}'.${hint}`);
-    }
-    if (usage & transientAttachment) throw new TypeError('configure: a canvas cannot be a TRANSIENT_ATTACHMENT.');
-    backing.configuration = converted;
-    backing.clear();
-    validateCanvasTexture(device, backing.textureDescriptor(converted));
+    this.#backing.configure(configuration);
   }
 
   unconfigure() {
-    this.#backing.configuration = null;
-    this.#backing.clear();
+    this.#backing.unconfigure();
   }
 
   getConfiguration() {
@@ -133,4 +42,4 @@ class GPUCanvasContext {
 }
 asInterface(GPUCanvasContext);
 
-module.exports = { GPUCanvasContext, WebGpuBacking };
+module.exports = { GPUCanvasContext };

@@ -1,6 +1,7 @@
 'use strict';
 // Gives the canvas and image elements of a DOM library their pixels. Only public members are replaced.
 
+const { setImmediate } = require('node:timers');
 const { decodeImage, encodeImage } = require('./codecs.js');
 const { sourceFiles } = require('./image-bitmap.js');
 const { readPixels } = require('./image-source.js');

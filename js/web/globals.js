@@ -17,14 +17,16 @@ const { VideoFrame } = require('./video-frame.js');
  */
 function standIn(kind, load, isLoaded) {
   const target = kind === 'class' ? function () {}.bind(null) : {};
+  /** Test runners and inspectors probe every global for symbols. @param {string | symbol} key */
+  const holderOf = (key) => (typeof key === 'symbol' && !isLoaded() ? target : load());
   return new Proxy(target, {
     construct: (_, args, newTarget) => Reflect.construct(load(), args, newTarget),
-    has: (_, key) => key in load(),
-    set: (_, key, value) => Reflect.set(load(), key, value),
+    has: (_, key) => key in holderOf(key),
+    set: (_, key, value) => Reflect.set(holderOf(key), key, value),
     get(_, key) {
       if (key === Symbol.hasInstance) return (/** @type {unknown} */ value) => isLoaded() && value instanceof load();
-      const value = load()[key];
-      return kind === 'object' && typeof value === 'function' ? value.bind(load()) : value;
+      const holder = holderOf(key);
+      return kind === 'object' && typeof holder[key] === 'function' ? holder[key].bind(holder) : holder[key];
     },
   });
 }

@@ -26,13 +26,19 @@ class MissingLibraryError extends Error {
   }
 }
 
+/** Node's own require(), also under Jest, whose replacement cannot load the ES modules that the libraries use. */
+function nodeRequire() {
+  const nodeProcess = require('node:vm').runInThisContext('process');
+  return nodeProcess.getBuiltinModule?.('node:module').createRequire(__filename) ?? require;
+}
+
 /** @type {Map<Library, any>} */
 const loaded = new Map();
 
 /** @param {Library} name @returns {any} */
 function load(name) {
   try {
-    if (!loaded.has(name)) loaded.set(name, require(name));
+    if (!loaded.has(name)) loaded.set(name, nodeRequire()(name));
     return loaded.get(name);
   } catch (error) {
     throw new MissingLibraryError(name, error);

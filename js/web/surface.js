@@ -2,11 +2,12 @@
 // What a canvas element and an OffscreenCanvas have in common: a size, at most one context, and a picture.
 // After transferControlToOffscreen() the two share one surface.
 
+const { Blob } = require('node:buffer');
 const { BitmapBacking } = require('./bitmap-renderer.js');
-const { WebGpuBacking } = require('./canvas-context.js');
 const { encodeImage } = require('./codecs.js');
 const { Backing2d } = require('./context-2d.js');
 const { blank } = require('./pixels.js');
+const { WebGpuBacking } = require('./webgpu-backing.js');
 const { invalidState } = require('./webidl.js');
 
 /**

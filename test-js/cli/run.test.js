@@ -124,7 +124,7 @@ for (const [name, page, pattern] of failures) {
 const cleanPage = (meta) =>
   `<!DOCTYPE html>${meta}\n<CANVAS ID=view WIDTH=1 HEIGHT=1></CANVAS>\n<SCRIPT SRC="é ü.js"></SCRIPT>\n` +
   `<SCRIPT TYPE=Module>console.log('€é' + word); (await painter(view))(1);</SCRIPT>`;
-const cleanScript = `${PAINTER}\nvar word = 'ß€';`;
+const cleanScript = `${PAINTER}\nvar word = 'ö€';`;
 const asWindows1252 = (text) => Buffer.from(text.replaceAll('€', '\x80'), 'latin1');
 const savers = {
   'a byte-order mark and CRLF': ['', (text) => `\ufeff${text.replaceAll('\n', '\r\n')}`],
@@ -140,7 +140,7 @@ for (const [name, [meta, save]] of Object.entries(savers)) {
       'à b#1/Page.HTM': save(cleanPage(meta)),
       [`à b#1/${'é ü'.normalize('NFD')}.js`]: save(cleanScript),
     };
-    assert.deepEqual((await runPage(t, files)).lines, ['€éß€']);
+    assert.deepEqual((await runPage(t, files)).lines, ['€éö€']);
   });
 }
 

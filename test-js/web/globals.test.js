@@ -10,6 +10,7 @@ test('no library is loaded before it is needed', async () => {
     require('navigator-gpu/web');
     assert.deepEqual([typeof document, typeof Image, typeof Path2D], ['object', 'function', 'function']);
     assert.equal({} instanceof HTMLImageElement, false);
+    assert.equal(document[Symbol('probe')], undefined);
     const canvas = new OffscreenCanvas(1, 1);
     canvas.getContext('webgpu').configure({ device: await openDevice(), format: 'rgba8unorm' });
     await canvas.convertToBlob();

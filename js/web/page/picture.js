@@ -2,7 +2,7 @@
 // Which of a page's canvases make its picture, and the picture itself.
 
 const { isLost } = require('../../api/internals.js');
-const { WebGpuBacking } = require('../canvas-context.js');
+const { WebGpuBacking } = require('../webgpu-backing.js');
 const { blank, convert, resize } = require('../pixels.js');
 const { findSurface } = require('../surface.js');
 const { intersect } = require('./geometry.js');
