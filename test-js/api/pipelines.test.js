@@ -301,6 +301,25 @@ const compatibilityRules = [
     4,
   ],
   [
+    /different views of GPUTexture "mips"/,
+    (s, same) => {
+      const make = () => s.texture('TEXTURE_BINDING STORAGE_BINDING', { label: 'mips', mipLevelCount: 2 });
+      const texture = make();
+      const views = [
+        texture.createView({ mipLevelCount: 1 }),
+        (same ? texture : make()).createView({ baseMipLevel: 1 }),
+      ];
+      const layout = s.layout({ texture: {} }, { storageTexture: { format: 'rgba8unorm' } });
+      s.inCompute((pass) => {
+        pass.setPipeline(s.compute('', '', s.pipelineLayout(layout)));
+        pass.setBindGroup(0, s.group(layout, ...views));
+        pass.dispatchWorkgroups(1);
+      });
+    },
+    false,
+    true,
+  ],
+  [
     /Binding different views/,
     (s, baseMipLevel) => {
       const texture = s.texture('TEXTURE_BINDING', { mipLevelCount: 2 });

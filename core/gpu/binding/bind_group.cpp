@@ -139,7 +139,8 @@ class SlotFiller {
 
   Status checkViewInCompatibilityMode(const TextureView& view) const {
     const Texture& texture = view.texture();
-    if (view.descriptor().dimension != texture.bindingDimension()) {
+    if (entry_.bindingClass != BindingClass::ExternalTexture &&
+        view.descriptor().dimension != texture.bindingDimension()) {
       return capabilities_.requireCore(fmt::format("Binding a {} view of {}, whose textureBindingViewDimension is {},",
                                                    view.descriptor().dimension, texture, *texture.bindingDimension()));
     }

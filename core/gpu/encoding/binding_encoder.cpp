@@ -186,7 +186,7 @@ Status BindingEncoder::checkAliasing() const {
 Status BindingEncoder::checkViewsInCompatibilityMode() const {
   std::vector<const TextureView*> views;
   forEachSlot([&](const BoundSlot& slot) {
-    if (slot.entry.bindingClass == BindingClass::Texture) views.push_back(slot.binding.view());
+    if (const TextureView* view = slot.binding.view()) views.push_back(view);
   });
   for (const TextureView* view : views) {
     for (const TextureView* other : views) {
