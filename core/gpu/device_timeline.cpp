@@ -145,8 +145,9 @@ void DeviceTimeline::noteSubmissions() {
 }
 
 bool DeviceTimeline::isCongested() {
-  return watcher_.unfinished() >= kMostUnfinishedSubmissions ||
-         device_.backend().memoryStatistics().inFlight > kMostBytesInFlight;
+  const vulkan::MemoryStatistics memory = device_.backend().memoryStatistics();
+  return watcher_.unfinished() >= kMostUnfinishedSubmissions || memory.inFlight > kMostBytesInFlight ||
+         memory.staging >= vulkan::kStagingKept;
 }
 
 Result<bool> DeviceTimeline::makeRoom() {

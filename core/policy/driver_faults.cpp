@@ -51,6 +51,14 @@ constexpr Row kFaults[] = {
                .remedy = "Descriptors are kept in buffers.",
                .response = Response::Workaround,
                .inBackend = {Workaround::DescriptorsInBuffers}}},
+    {.driverId = kLavapipe,
+     .fault = {.id = "frames-churn-the-heap",
+               .symptom =
+                   "The driver takes about 32 KB of heap for each change of state and frees it all after the pass, "
+                   "so that page faults take most of a large frame's time.",
+               .remedy = "After a large pass, the C library keeps up to 62 MiB of freed heap for reuse.",
+               .response = Response::Workaround,
+               .inBackend = {Workaround::KeepFreedHeap}}},
     // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.
     {.driverId = kNvidia,
      .fault = {.id = "array-length-overflows",

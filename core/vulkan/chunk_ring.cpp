@@ -1,5 +1,6 @@
 #include "vulkan/chunk_ring.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "base/math.h"
@@ -10,10 +11,8 @@ namespace ngpu::vulkan {
 namespace {
 
 constexpr uint64_t kChunkSize = 1 << 20;  // A larger request gets a chunk of its own size.
-constexpr size_t kMostIdleChunks = 4;
+constexpr Serial kMostIdleSubmissions = 64;
 constexpr uint64_t kAlignment = 16;  // The largest texel block.
-
-bool isOversized(const ChunkRing::Chunk& chunk) { return chunk.buffer->capacity() > kChunkSize; }
 
 }  // namespace
 
@@ -28,25 +27,31 @@ void ChunkRing::Slice::store(const void* data) const {
   flush();
 }
 
+void ChunkRing::reportBusyBytes() {
+  if (use_ == MemoryUse::Upload) context_.driver->progress->staging.set(busyBytes_);
+}
+
 Status ChunkRing::advance(uint64_t size) {
-  Chunk chunk;
-  if (!chunks_.empty() && context_.queue.isDone(chunks_.front().buffer->lastUse) &&
-      chunks_.front().buffer->capacity() >= size) {
-    chunk = std::move(chunks_.front());
-    chunks_.pop_front();
+  size = std::max(size, kChunkSize);
+  const auto fits = [size](const Chunk& chunk) {
+    return size <= chunk.buffer->capacity() && chunk.buffer->capacity() < 2 * size;
+  };
+  if (const auto found = std::find_if(idle_.begin(), idle_.end(), fits); found != idle_.end()) {
+    busy_.splice(busy_.end(), idle_, found);
   } else {
-    NGPU_TRY_ASSIGN(chunk.buffer, Buffer::createInternal(context_, std::max(size, kChunkSize), use_));
+    Owned<Buffer> buffer;
+    NGPU_TRY_ASSIGN(buffer, Buffer::createInternal(context_, size, use_));
+    busy_.push_back({std::move(buffer)});
   }
-  chunks_.push_back(std::move(chunk));
   used_ = 0;
+  busyBytes_ += busy_.back().buffer->capacity();
+  reportBusyBytes();
   return {};
 }
 
 Result<ChunkRing::Slice> ChunkRing::allocate(uint64_t size) {
-  // Starting over in an idle chunk keeps a light load within a few pages.
-  if (!chunks_.empty() && context_.queue.isDone(chunks_.back().buffer->lastUse)) used_ = 0;
-  if (chunks_.empty() || !fitsWithin(used_, size, chunks_.back().buffer->capacity())) NGPU_TRY(advance(size));
-  Chunk& chunk = chunks_.back();
+  if (busy_.empty() || !fitsWithin(used_, size, busy_.back().buffer->capacity())) NGPU_TRY(advance(size));
+  Chunk& chunk = busy_.back();
   const Slice slice{chunk.buffer.get(), used_, size, &chunk};
   // A flush takes whole atoms, and must not write over one that the GPU is reading.
   const uint64_t taken = roundUp(size, std::max(kAlignment, chunk.buffer->allocation().block->atom()));
@@ -57,13 +62,24 @@ Result<ChunkRing::Slice> ChunkRing::allocate(uint64_t size) {
 }
 
 void ChunkRing::trim() {
-  size_t idle = 0;
-  while (idle < chunks_.size() && context_.queue.isDone(chunks_[idle].buffer->lastUse)) idle++;
-  if (idle == 0) return;
-  if (idle == chunks_.size()) used_ = 0;
-  size_t kept = 0;
-  const auto isSurplus = [&](const Chunk& chunk) { return isOversized(chunk) || ++kept > kMostIdleChunks; };
-  chunks_.erase(std::remove_if(chunks_.begin(), chunks_.begin() + idle, isSurplus), chunks_.begin() + idle);
+  while (!busy_.empty() && context_.queue.isDone(busy_.front().buffer->lastUse)) {
+    busyBytes_ -= busy_.front().buffer->capacity();
+    idle_.splice(idle_.begin(), busy_, busy_.begin());
+  }
+  reportBusyBytes();
+  uint64_t kept = 0;
+  idle_.remove_if([&](const Chunk& chunk) {
+    const Buffer& buffer = *chunk.buffer;
+    if (context_.queue.pending() - buffer.lastUse > kMostIdleSubmissions || kept + buffer.capacity() > kStagingKept)
+      return true;
+    kept += buffer.capacity();
+    return false;
+  });
+}
+
+void ChunkRing::clear() {
+  busy_.clear();
+  idle_.clear();
 }
 
 }  // namespace ngpu::vulkan

@@ -1,9 +1,9 @@
 // Short-lived ranges of the backend's own buffers. A range is good until the open submission has completed.
 //
-// Ranges are cut from one chunk after another, and the oldest chunk comes round again once the GPU is done with it.
+// Ranges are cut from one chunk after another, and a chunk comes round again once the GPU is done with it.
 #pragma once
 
-#include <deque>
+#include <list>
 
 #include "vulkan/memory.h"
 
@@ -32,17 +32,20 @@ class ChunkRing {
 
   // Needs a recording.
   Result<Slice> allocate(uint64_t size);
-  // Gives back the idle chunks, but for a few.
+  // Gives back the idle chunks, but for some that were used lately.
   void trim();
-  void clear() { chunks_.clear(); }
+  void clear();
 
  private:
   Status advance(uint64_t size);
+  void reportBusyBytes();
 
   Context& context_;
   MemoryUse use_;
-  std::deque<Chunk> chunks_;  // In order of last use.
-  uint64_t used_ = 0;         // Of the last chunk.
+  std::list<Chunk> busy_;  // In order of last use.
+  std::list<Chunk> idle_;  // The most lately used first.
+  uint64_t busyBytes_ = 0;
+  uint64_t used_ = 0;  // Of the last busy chunk.
 };
 
 }  // namespace ngpu::vulkan

@@ -80,6 +80,7 @@ void Context::shutDown() {
   while (residents) residents->evict();
   driver->progress->reserved.set(0);
   driver->progress->inFlight.set(0);
+  driver->progress->staging.set(0);
 }
 
 }  // namespace ngpu::vulkan

@@ -161,7 +161,8 @@ Result<bool> Device::wait(Serial serial, std::chrono::nanoseconds timeout) const
 }
 
 MemoryStatistics Device::memoryStatistics() const {
-  return {progress_->buffers.get(), progress_->textures.get(), progress_->reserved.get(), progress_->inFlight.get()};
+  return {progress_->buffers.get(), progress_->textures.get(), progress_->reserved.get(), progress_->inFlight.get(),
+          progress_->staging.get()};
 }
 
 }  // namespace ngpu::vulkan

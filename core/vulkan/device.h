@@ -67,12 +67,16 @@ class Mapping {
   Serial readyAt_ = 0;
 };
 
+inline constexpr uint64_t kStagingKept = 64 << 20;
+
 struct MemoryStatistics {
   uint64_t buffers = 0;   // Held by buffers that are not destroyed.
   uint64_t textures = 0;  // Likewise.
   uint64_t reserved = 0;  // Taken from the driver.
   // Staging and dropped resources that wait for submissions to finish. A caller that outruns the GPU throttles on this.
   uint64_t inFlight = 0;
+  // The staging among that. Up to kStagingKept it is used again; more has to come fresh from the driver, which is slow.
+  uint64_t staging = 0;
 };
 
 class Device {

@@ -34,7 +34,7 @@ class Gauge {
 struct Device::Progress {
   std::atomic<Serial> submitted = 0;
   std::atomic<Serial> completed = 0;
-  Gauge buffers, textures, reserved, inFlight;
+  Gauge buffers, textures, reserved, inFlight, staging;
 };
 
 class Driver {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstdlib>
+#include <mutex>
 
 #include "vulkan/attachments.h"
 #include "vulkan/bound_state.h"
@@ -14,6 +16,18 @@ namespace ngpu::vulkan {
 namespace {
 
 using enum CommandKind;
+
+constexpr size_t kCommandsInLargePass = 128;
+
+// glibc sets its threshold for giving heap back to twice the largest mapped block that has been freed, up to 32 MiB.
+// Unlike mallopt(), this leaves alone a threshold that the host program has chosen.
+void keepFreedHeap() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    void* volatile block = std::malloc(31 << 20);
+    std::free(block);
+  });
+}
 
 class Translator {
  public:
@@ -46,6 +60,7 @@ class Translator {
   // Of the current render pass.
   QuerySet* occlusionSet_ = nullptr;
   std::vector<uint32_t> occlusionQueries_;
+  size_t commandCount_ = 0;
   uint32_t openQuery_ = 0;
   IndexRange indices_;
   std::vector<IndirectDraw> indirectDraws_;
@@ -175,12 +190,14 @@ Status Translator::renderPass(const Command*& command) {
   occlusionSet_ = pass.occlusionQuerySet;
   occlusionQueries_.clear();
   indirectDraws_.clear();
-  nextIndirectDraw_ = 0;
+  nextIndirectDraw_ = commandCount_ = 0;
   NGPU_TRY(writeTimestamp(pass.timestamps, pass.timestamps.beginIndex));
 
   UsageScope& scope = context_.scope;
   scope.begin(ShaderStage::kVertex | ShaderStage::kFragment);
   NGPU_TRY(scanDraws(command->next(), nullptr));
+  if (commandCount_ >= kCommandsInLargePass && context_.options.workarounds.has(Workaround::KeepFreedHeap))
+    keepFreedHeap();
   NGPU_TRY(checkDraws(context_, indirectDraws_));
   for (const IndirectDraw& draw : indirectDraws_) {
     NGPU_TRY(scope.addInput(*draw.arguments.buffer, VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT));
@@ -202,7 +219,7 @@ Status Translator::renderPass(const Command*& command) {
 
 Status Translator::scanDraws(const Command* command, const Command* end) {
   UsageScope& scope = context_.scope;
-  for (; command != end && command->kind != EndPass; command = command->next()) {
+  for (; command != end && command->kind != EndPass; command = command->next(), commandCount_++) {
     switch (command->kind) {
       case SetBindGroup:
         if (BindGroup* group = command->as<cmd::SetBindGroup>().group) NGPU_TRY(scope.add(*group));
