@@ -103,7 +103,7 @@ const Value* Evaluator::convert(const Value* value, const Type* to, Span span) {
 }
 
 const Value* Evaluator::fromLanes(const Type* type, const Lane* lanes) {
-  return arena_.make<Value>(type, arena_.copy(std::span(lanes, type->lanes)).data());
+  return arena_.make<Value>(Value{type, {arena_.copy(std::span(lanes, type->lanes)).data()}});
 }
 
 const Value* Evaluator::fromParts(const Type* type, std::span<const Value* const> parts) {
@@ -114,7 +114,7 @@ const Value* Evaluator::fromParts(const Type* type, std::span<const Value* const
 
 const Value* Evaluator::partOf(const Value* whole, uint32_t index) {
   const Type* type = whole->type->part(index);
-  if (whole->type->lanes) return arena_.make<Value>(type, whole->lanes + index * type->lanes);
+  if (whole->type->lanes) return arena_.make<Value>(Value{type, {whole->lanes + index * type->lanes}});
   return whole->parts ? whole->parts[index] : zero(type);
 }
 
