@@ -81,10 +81,14 @@ TEST(DriverFaults, OldLavapipeHasALoopLimit) {
   const std::vector<Offer> offers = chooseAdapters(machine, {}, {}).offers;
   EXPECT_EQ(offers[0].loopIterationLimit, 65535u);
   EXPECT_EQ(offers[0].faults.at(0)->id, "loops-end-early");
-  for (const size_t i : {1, 2}) {
-    EXPECT_EQ(offers[i].loopIterationLimit, 0u);
-    EXPECT_TRUE(offers[i].faults.empty());
-  }
+  for (const size_t i : {1, 2}) EXPECT_EQ(offers[i].loopIterationLimit, 0u);
+  EXPECT_TRUE(offers[2].faults.empty());
+}
+
+TEST(DriverFaults, EachLavapipeGetsItsOwnWorkarounds) {
+  using enum Workaround;
+  EXPECT_EQ(workaroundsFor(faultsOf(lavapipe())), Workarounds({ResolveThroughCopy, KeepFreedHeap}));
+  EXPECT_EQ(workaroundsFor(faultsOf(lavapipe("Mesa 25.0.7"))), Workarounds({DescriptorsInBuffers, KeepFreedHeap}));
 }
 
 TEST(DriverFaults, VersionsAreReadAsTheirVendorsWriteThem) {

@@ -83,7 +83,7 @@ TEST(Device, WritesThatAreNeverSubmittedDoNotPileUp) {
   for (int i = 0; i < 40; i++) {
     must(gpu->writeBuffer(*buffer, 0, data));
     must(gpu->wait(gpu->lastSubmitted()));
-    ASSERT_LT(gpu->memoryStatistics().reserved, 80u << 20);
+    ASSERT_LT(gpu->memoryStatistics().reserved, 48u << 20);
   }
   gpu.finish();
   EXPECT_EQ(gpu->memoryStatistics().inFlight, 0u);
@@ -215,7 +215,7 @@ TEST(Device, TimestampsAreScaledAndRoundedDown) {
 }
 
 // Reaches every function that creates or allocates. Gives the one pixel that it draws.
-Bytes useEverything(const std::string& switches) {
+Bytes useEverything(const std::string& switches, Workarounds workarounds) {
   constexpr std::string_view kSource = R"(
     @group(0) @binding(0) var nearest: sampler;
     @group(0) @binding(1) var image: texture_2d<f32>;
@@ -227,7 +227,7 @@ Bytes useEverything(const std::string& switches) {
   static const auto fragment = must(compileEntryPoint(kSource, 1));
   constexpr TextureFormat kFormat = TextureFormat::Rgba8unorm;
 
-  const Gpu gpu(switches, {.features = {FeatureName::CoreFeaturesAndLimits}});
+  const Gpu gpu(switches, {.features = {FeatureName::CoreFeaturesAndLimits}, .workarounds = workarounds});
   const auto source = must(gpu->createTexture({.format = kFormat, .usage = TextureUsage::kTextureBinding}));
   const auto target =
       must(gpu->createTexture({.format = kFormat, .usage = TextureUsage::kRenderAttachment | TextureUsage::kCopySrc}));
@@ -267,11 +267,14 @@ Bytes useEverything(const std::string& switches) {
 TEST(Failures, EachCreationFailedInTurnIsReportedAndLeaksNothing) {
   const int64_t liveBefore = interceptCounts().liveObjects;
   for (const std::string result : {"device-memory", "device-lost"}) {
+    // Where the driver has descriptor buffers, one of the two rounds uses them.
+    const auto workarounds = result == "device-lost" ? Workarounds{Workaround::DescriptorsInBuffers} : Workarounds();
     int call = 0;
     do {
       SCOPED_TRACE(result + " at call " + std::to_string(++call));
       try {
-        EXPECT_EQ(useEverything("unmappable,fail=" + std::to_string(call) + ":" + result), (Bytes{4, 3, 2, 1}));
+        EXPECT_EQ(useEverything("unmappable,fail=" + std::to_string(call) + ":" + result, workarounds),
+                  (Bytes{4, 3, 2, 1}));
       } catch (const Failure& failure) {
         EXPECT_EQ(interceptCounts().failuresInjected, 1u) << failure.what();
         EXPECT_TRUE(failure.kind == ErrorKind::DeviceLost ||
@@ -279,7 +282,7 @@ TEST(Failures, EachCreationFailedInTurnIsReportedAndLeaksNothing) {
       }
       ASSERT_EQ(interceptCounts().liveObjects, liveBefore);
     } while (interceptCounts().failuresInjected > 0);
-    EXPECT_GT(call, 40);
+    EXPECT_GT(call, 35);
   }
 }
 
