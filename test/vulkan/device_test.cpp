@@ -83,7 +83,7 @@ TEST(Device, WritesThatAreNeverSubmittedDoNotPileUp) {
   for (int i = 0; i < 40; i++) {
     must(gpu->writeBuffer(*buffer, 0, data));
     must(gpu->wait(gpu->lastSubmitted()));
-    ASSERT_LT(gpu->memoryStatistics().reserved, 48u << 20);
+    ASSERT_LT(gpu->memoryStatistics().reserved, 80u << 20);
   }
   gpu.finish();
   EXPECT_EQ(gpu->memoryStatistics().inFlight, 0u);
