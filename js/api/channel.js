@@ -8,15 +8,12 @@ const { setImmediate } = require('node:timers');
 
 /** @typedef {(type: string, value: any) => void} Listener */
 
-/** @type {Map<number, WeakRef<Channel>>} */
-const channels = new Map();
-const forgotten = new FinalizationRegistry((/** @type {number} */ target) => channels.delete(target));
-/** @type {Set<Channel>} */
-const expecting = new Set();
-/** @type {(() => void)[]} */
-let settledListeners = [];
-let unsettled = 0;
-let lastTarget = 0;
+/**
+ * Jest loads these modules anew for each test file, over one addon, so what names a channel is kept on the addon.
+ * @type {{ channels: Map<number, WeakRef<Channel>>, expecting: Set<Channel>, lastTarget: number }}
+ */
+let routes;
+const forgotten = new FinalizationRegistry((/** @type {number} */ target) => routes.channels.delete(target));
 /** @type {any} */
 let loadedAddon;
 
@@ -24,24 +21,19 @@ let loadedAddon;
 function addon() {
   if (loadedAddon) return loadedAddon;
   const loaded = require('../host/addon.js');
+  routes = loaded.routes ??= { channels: new Map(), expecting: new Set(), lastTarget: 0 };
   loaded.listen(deliver);
   return (loadedAddon = loaded);
 }
 
 /** @param {number} target @param {number} request @param {string} type @param {unknown} value */
 function deliver(target, request, type, value) {
-  channels.get(target)?.deref()?.receive(request, type, value);
-}
-
-function countSettled() {
-  if (--unsettled > 0) return;
-  const listeners = settledListeners;
-  settledListeners = [];
-  for (const listener of listeners) listener();
+  routes.channels.get(target)?.deref()?.receive(request, type, value);
 }
 
 class Channel {
-  target = ++lastTarget;
+  /** @type {number} */
+  target = ++addon().routes.lastTarget;
   /** After this, every request is answered with 'lost'. */
   closed = false;
   /** @type {Map<number, Listener>} */
@@ -54,7 +46,7 @@ class Channel {
   /** @param {Listener} [onNews] Gets the events that answer no request. */
   constructor(onNews = () => {}) {
     this.#onNews = onNews;
-    channels.set(this.target, new WeakRef(this));
+    routes.channels.set(this.target, new WeakRef(this));
     forgotten.register(this, this.target);
   }
 
@@ -66,7 +58,6 @@ class Channel {
   request(send, onAnswer) {
     const request = (this.#lastRequest = (this.#lastRequest % 2 ** 30) + 1);
     const sent = send(request);
-    unsettled++;
     this.#requests.set(request, onAnswer);
     if (this.closed) setImmediate(() => this.receive(request, 'lost', undefined));
     this.#updateHold();
@@ -92,11 +83,7 @@ class Channel {
     if (onAnswer) {
       this.#requests.delete(request);
       this.#updateHold();
-      try {
-        onAnswer(type, value);
-      } finally {
-        countSettled();
-      }
+      onAnswer(type, value);
     } else if (type === 'idle') {
       this.#batchesFinished = value;
       this.#updateHold();
@@ -106,6 +93,7 @@ class Channel {
   }
 
   #updateHold() {
+    const { expecting } = routes;
     const before = expecting.size > 0;
     const expects = this.#requests.size > 0 || this.#batchesFinished < this.#batchesStarted;
     if (expects && !this.closed) expecting.add(this);
@@ -114,10 +102,4 @@ class Channel {
   }
 }
 
-/** The number of requests that wait for an answer. */
-const pendingWork = () => unsettled;
-
-/** @returns {Promise<void>} */
-const whenSettled = () => (unsettled ? new Promise((resolve) => settledListeners.push(resolve)) : Promise.resolve());
-
-module.exports = { Channel, addon, pendingWork, whenSettled };
+module.exports = { Channel, addon };

@@ -3,7 +3,7 @@
 'use strict';
 
 const { allBytes } = require('./bytes.js');
-const { addon, pendingWork, whenSettled } = require('./channel.js');
+const { addon } = require('./channel.js');
 const { commands } = require('./commands.js');
 const { observers } = require('./device.js');
 const features = require('./features.js');
@@ -143,12 +143,10 @@ module.exports = {
   isLost,
   onDeviceCreated,
   onUncapturedError,
-  pendingWork,
   readCanvasTextureSync,
   releaseCanvasTexture,
   reportValidationError,
   requireFormatFeature,
   validateCanvasTexture,
-  whenSettled,
   writeExternalImage,
 };

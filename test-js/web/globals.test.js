@@ -55,6 +55,17 @@ test('globals that exist are kept, and their canvases get WebGPU', () =>
     assert.equal(canvas.getContext('webgpu').getCurrentTexture().width, 9);
   }));
 
+test('a second copy of the modules, as Jest makes for each file, is not disturbed by the first', () =>
+  inChild(async ({ assert, openDevice, timesSeven }) => {
+    const first = await openDevice();
+    for (const file of Object.keys(require.cache)) if (!file.endsWith('.node')) delete require.cache[file];
+    const second = await openDevice(require('navigator-gpu').create());
+    assert.equal(await timesSeven(first), 42);
+    first.destroy();
+    await first.lost;
+    assert.equal(await timesSeven(second), 42);
+  }));
+
 test('frames run in order, and only a waiting callback keeps the process alive', async () => {
   const log = await inChild(({ assert }) => {
     require('navigator-gpu/web');
