@@ -44,13 +44,14 @@ function fail(error) {
 
 /** @param {number} total @returns {(done: number) => void} */
 function progressMeter(total) {
-  const start = performance.now();
-  let lastShown = start;
+  let start = 0;
+  let lastShown = 0;
   return (done) => {
     const now = performance.now();
+    if (done === 1) start = lastShown = now; // Loading the page says nothing of the pace.
     if (!process.stderr.isTTY || now - lastShown < progressPeriodMs) return;
     lastShown = now;
-    const secondsLeft = Math.ceil((((now - start) / done) * (total - done)) / 1000);
+    const secondsLeft = Math.ceil((((now - start) / (done - 1)) * (total - done)) / 1000);
     process.stderr.write(`\r\x1b[Kframe ${done} of ${total}, about ${secondsLeft} s left\r`);
     showsProgress = true;
   };
