@@ -1,6 +1,7 @@
 // Workloads of buffers and compute pipelines.
 import assert from 'node:assert/strict';
 import { performance } from 'node:perf_hooks';
+import { bigShader } from './big-shader.mjs';
 import { now, read, sample, staging, storage, uniform } from './common.mjs';
 
 /** @typedef {import('./common.mjs').Workload} Workload */
@@ -26,28 +27,6 @@ function dispatch(device, pipeline, group, x, y) {
 
 const INCREMENT = `@group(0) @binding(0) var<storage, read_write> n: array<u32>;
   @compute @workgroup_size(1) fn main() { n[0] += 1u; }`;
-
-/**
- * @param {number} count How many helper functions it has.
- * @param {number} salt Makes it unique, so that no cache can answer.
- */
-function bigShader(count, salt) {
-  let code = `struct Light { at: vec3f, tint: vec4f, basis: mat3x3f }
-    @group(0) @binding(0) var<storage, read_write> out: array<f32>;\n`;
-  for (let i = 0; i < count; i++) {
-    code += `fn shade${i}(p: vec3f, light: Light) -> vec4f {
-      let d = normalize(light.basis * (light.at - p));
-      var sum = vec4f(${salt}.0 / 1e6, 0, 0, 1);
-      for (var k = 0; k < 3; k++) {
-        let w = clamp(dot(d, p.zxy) * f32(k + ${i}), 0, 1);
-        if (w > 0.5) { sum += light.tint * w; } else { sum = mix(sum, light.tint.wzyx, w); }
-      }
-      return sum;
-    }\n`;
-  }
-  return `${code}@compute @workgroup_size(1) fn main() {
-    out[0] = shade0(vec3f(out[1]), Light(vec3f(1), vec4f(0), mat3x3f(1, 0, 0, 0, 1, 0, 0, 0, 1))).w; }`;
-}
 
 /**
  * From before the import to the first result, and the memory held then.

@@ -1,9 +1,12 @@
 // Any bytes as a WGSL module. Nothing may crash, and whatever is accepted must compile to SPIR-V that is valid.
 #include <spirv-tools/libspirv.h>
 
+#include <algorithm>
+#include <cctype>
 #include <cstdio>
 #include <cstdlib>
 #include <numeric>
+#include <random>
 #include <string>
 
 #include "wgsl/compile.h"
@@ -64,8 +67,80 @@ void fuzz(const std::string& source) {
   }
 }
 
+// Changing bytes seldom leaves a valid shader. Putting one piece of it in the place of another often does.
+class PieceMutator {
+ public:
+  PieceMutator(std::string text, unsigned seed) : text_(std::move(text)), random_(seed) {}
+
+  std::string mutate() {
+    const bool movesStatement = below(3) == 0;
+    const Piece source = movesStatement ? statement() : operand();
+    const Piece target = movesStatement ? statement() : operand();
+    std::string piece = text_.substr(source.begin, source.end - source.begin);
+    if (below(3) == 0) {
+      const std::string_view form = movesStatement ? kStatementForms[below(std::size(kStatementForms))]
+                                                   : kOperandForms[below(std::size(kOperandForms))];
+      const std::string inner = text_.substr(target.begin, target.end - target.begin);
+      piece = std::string(form).replace(form.find('$'), 1, inner);
+    } else if (movesStatement && below(2) == 0) {
+      return text_.insert(target.begin, piece);
+    }
+    return text_.replace(target.begin, target.end - target.begin, piece);
+  }
+
+ private:
+  struct Piece {
+    size_t begin, end;
+  };
+
+  static constexpr std::string_view kStatementForms[] = {"{$}",
+                                                         "if false {$} else {}",
+                                                         "loop {$ break;}",
+                                                         "loop { continuing {$ break if true;} }",
+                                                         "for (var n = 0; n < 2; n++) {$ continue;}",
+                                                         "switch 0 { default {$ break;} }",
+                                                         "$ return;",
+                                                         "$ discard;"};
+  static constexpr std::string_view kOperandForms[] = {"(*&$)",   "(-$)",     "vec3($).y",   "array($)[0]",
+                                                       "($ / 3)", "($ << 1)", "($ && true)", "i32($)",
+                                                       "f32($)",  "abs($)",   "$.x",         "$[1]"};
+
+  size_t below(size_t count) { return random_() % count; }
+  bool isWordPart(size_t at) const { return std::isalnum(static_cast<uint8_t>(text_[at])) || text_[at] == '_'; }
+
+  // A word, and sometimes the brackets after it.
+  Piece operand() {
+    size_t begin = below(text_.size()), end = begin;
+    while (begin > 0 && isWordPart(begin - 1)) begin--;
+    while (isWordPart(end)) end++;
+    if ((text_[end] != '(' && text_[end] != '[') || below(2) == 0) return {begin, end};
+    for (int depth = 0; end < text_.size();) {
+      const char next = text_[end++];
+      depth += (next == '(' || next == '[') - (next == ')' || next == ']');
+      if (depth == 0) break;
+    }
+    return {begin, end};
+  }
+
+  Piece statement() {
+    const size_t end = std::min(text_.find(';', below(text_.size())), text_.size() - 1);
+    return {end == 0 ? 0 : text_.find_last_of(";{}", end - 1) + 1, end + 1};
+  }
+
+  std::string text_;
+  std::minstd_rand random_;
+};
+
 }  // namespace
 }  // namespace ngpu::wgsl
+
+extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t most);
+
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t most, unsigned seed) {
+  if (size == 0 || seed % 4 == 0) return LLVMFuzzerMutate(data, size, most);
+  const std::string text = ngpu::wgsl::PieceMutator(std::string(data, data + size), seed).mutate();
+  return std::copy_n(text.begin(), std::min(text.size(), most), data) - data;
+}
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   ngpu::wgsl::fuzz(std::string(data, data + size));

@@ -10,7 +10,8 @@ namespace {
 
 std::span<const SampledPair> takeDistinct(std::vector<SampledPair>& pairs, Arena& arena) {
   if (pairs.empty()) return {};
-  std::sort(pairs.begin(), pairs.end());
+  const auto keyOf = [](SampledPair pair) { return std::pair(pair.texture->span.begin, pair.sampler->span.begin); };
+  std::sort(pairs.begin(), pairs.end(), [&](SampledPair a, SampledPair b) { return keyOf(a) < keyOf(b); });
   pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
   return arena.copy(std::exchange(pairs, {}));
 }

@@ -29,7 +29,7 @@ struct RootUse {
 struct SampledPair {
   const Variable* texture;
   const Variable* sampler;
-  auto operator<=>(const SampledPair&) const = default;
+  bool operator==(const SampledPair&) const = default;
 };
 
 // Something in a function that one stage may not do.

@@ -106,6 +106,7 @@ void ExpressionParser::rejectToken(std::string_view expected) const {
 }
 
 BinaryOp ExpressionParser::binaryOpOf(TokenKind kind) {
+  static_assert(static_cast<int>(BarBar) - static_cast<int>(Plus) == static_cast<int>(BinaryOp::LogicalOr));
   return static_cast<BinaryOp>(static_cast<int>(kind) - static_cast<int>(Plus));
 }
 
