@@ -34,6 +34,7 @@ class ChunkRing {
   Result<Slice> allocate(uint64_t size);
   // Gives back the idle chunks, but for some that were used lately.
   void trim();
+  void dropIdle() { idle_.clear(); }
   void clear();
 
  private:

@@ -70,6 +70,15 @@ Status Context::retire() {
   return {};
 }
 
+bool Context::shrink() {
+  const uint64_t before = driver->progress->reserved.get();
+  if (!retire().ok()) return false;
+  staging.dropIdle();
+  scratch.dropIdle();
+  memory.removeSpareBlocks();
+  return driver->progress->reserved.get() < before;
+}
+
 void Context::shutDown() {
   (void)driver->lose("The device was shut down.");
   staging.clear();

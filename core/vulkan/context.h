@@ -23,6 +23,8 @@ class Context {
   // Sends what was recorded, if anything.
   Status submit();
   Status retire();
+  // Gives back all memory that is only kept for reuse. True if there was any.
+  bool shrink();
   // Loses the device and evicts every object.
   void shutDown();
 

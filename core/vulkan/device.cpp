@@ -21,6 +21,14 @@ Status shutDownStatus() { return fail(ErrorKind::DeviceLost, "The device was shu
 
 Status checkAlive(const Remains& context) { return context ? context->driver->checkNotLost() : shutDownStatus(); }
 
+// Memory is out only when what is kept for reuse has been given back.
+template <class Create>
+auto createWithRoom(Context& context, Create create) {
+  auto made = create();
+  if (!made.ok() && made.status().kind() == ErrorKind::OutOfMemory && context.shrink()) return create();
+  return made;
+}
+
 Status recordAndSubmit(Context& context, std::span<const CommandList* const> lists) {
   NGPU_TRY(context.retire());
   if (std::any_of(lists.begin(), lists.end(), [](const CommandList* list) { return !list->empty(); })) {
@@ -60,12 +68,12 @@ Remains Device::shutDown() {
 
 Result<Owned<Buffer>> Device::createBuffer(uint64_t size, uint32_t usage) {
   NGPU_TRY(checkAlive(context_));
-  return Buffer::create(*context_, size, usage);
+  return createWithRoom(*context_, [&] { return Buffer::create(*context_, size, usage); });
 }
 
 Result<Owned<Texture>> Device::createTexture(const TextureDescriptor& descriptor) {
   NGPU_TRY(checkAlive(context_));
-  return Texture::create(*context_, descriptor);
+  return createWithRoom(*context_, [&] { return Texture::create(*context_, descriptor); });
 }
 
 Result<Owned<QuerySet>> Device::createQuerySet(QueryType type, uint32_t count) {

@@ -176,6 +176,14 @@ void MemoryAllocator::removeSpareBlock(MemoryPool& pool) {
   removeBlock(std::exchange(pool.spare, nullptr));
 }
 
+void MemoryAllocator::removeSpareBlocks() {
+  for (auto& poolsOfUse : pools_) {
+    for (const std::unique_ptr<MemoryPool>& pool : poolsOfUse) {
+      if (pool) removeSpareBlock(*pool);
+    }
+  }
+}
+
 Result<Allocation> MemoryAllocator::allocateOfType(uint32_t type, const VkMemoryRequirements& requirements,
                                                    MemoryUse use, VkImage dedicatedTo) {
   const uint64_t atom = atomOf(type, use);

@@ -90,6 +90,7 @@ class MemoryAllocator {
   Result<Allocation> allocate(const VkMemoryRequirements& requirements, MemoryUse use,
                               VkImage dedicatedTo = VK_NULL_HANDLE);
   void free(const Allocation& allocation);
+  void removeSpareBlocks();
   // Fails for a size that no allocation can have, before a driver has the chance to overflow on it.
   Status checkSize(uint64_t size) const;
 

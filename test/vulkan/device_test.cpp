@@ -309,6 +309,16 @@ TEST(Failures, ADeviceGoesOnAfterRunningOutOfMemory) {
   EXPECT_EQ(gpu.read(*buffer, 8), (Bytes{0, 0, 0, 0, 2, 2, 2, 2}));
 }
 
+TEST(Failures, MemoryKeptForReuseIsGivenBackBeforeRunningOut) {
+  const Gpu gpu;
+  constexpr uint64_t kSize = 40 << 20;
+  gpu.buffer(4);
+  setSwitches("fail=vkAllocateMemory");
+  EXPECT_TRUE(gpu->createBuffer(kSize, BufferUsage::kStorage).ok());
+  EXPECT_EQ(interceptCounts().failuresInjected, 1u);
+  EXPECT_EQ(gpu->memoryStatistics().reserved, 0u);
+}
+
 TEST(Switches, BadOnesAreNamed) {
   for (const std::string bad : {"discreet", "fail=vkNothing", "fail=0", "fail=3:tired", "tick=-1"}) {
     EXPECT_FALSE(setDebugSwitches("validate," + bad).ok()) << bad;
