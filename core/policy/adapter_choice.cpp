@@ -43,6 +43,7 @@ Offer offerOf(const AdapterProperties& adapter, size_t index, const Options& opt
   offer.isFallback = adapter.type == AdapterType::Software;
   offer.faults = faultsOf(adapter);
   for (const DriverFault* fault : offer.faults) {
+    if (fault->nestingLimit) offer.nestingLimit = fault->nestingLimit;
     if (fault->loopIterationLimit) offer.loopIterationLimit = fault->loopIterationLimit;
   }
   return offer;

@@ -26,6 +26,7 @@ struct Offer : Capabilities {
   FeatureLevel defaultLevel = FeatureLevel::Core;
   bool isFallback = false;
   std::vector<const DriverFault*> faults;
+  uint32_t nestingLimit = 0;        // The driver miscompiles deeper control flow. 0: it does not.
   uint64_t loopIterationLimit = 0;  // The driver silently ends longer loops. 0: it does not.
 };
 

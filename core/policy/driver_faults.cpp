@@ -59,6 +59,12 @@ constexpr Row kFaults[] = {
                .remedy = "After a large pass, the C library keeps up to 62 MiB of freed heap for reuse.",
                .response = Response::Workaround,
                .inBackend = {Workaround::KeepFreedHeap}}},
+    {.driverId = kLavapipe,
+     .fault = {.id = "deep-nesting-miscompiled",
+               .symptom = "Control flow that is nested over 80 deep gives wrong results or a crash.",
+               .remedy = "Deep branches are flattened. A pipeline whose loops and calls still nest too deep fails.",
+               .response = Response::Workaround,
+               .nestingLimit = 80}},
     // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.
     {.driverId = kNvidia,
      .fault = {.id = "array-length-overflows",

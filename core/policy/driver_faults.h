@@ -33,6 +33,7 @@ struct DriverFault {
   std::string_view remedy;   // Likewise: what is done about it, or what the user can do.
   Response response = Response::Warn;
   uint64_t loopIterationLimit = 0;     // 0: none.
+  uint32_t nestingLimit = 0;           // Of control flow in a shader. 0: none.
   uint64_t maxStorageBindingSize = 0;  // 0: the driver's own.
   Workarounds inBackend;
 };

@@ -44,11 +44,10 @@ void forEachNeed(VulkanFeatures& f, Need need) {
   NGPU_NEED(SubgroupSizeControl, f.v13, computeFullSubgroups);
   NGPU_NEED(TextureFormatsTier1, v10, shaderStorageImageExtendedFormats);
   NGPU_NEED(PrimitiveIndex, v10, geometryShader);  // A fragment shader needs it to read PrimitiveId.
+  NGPU_NEED(AtomicVec2uMinMax, v10, shaderInt64);
+  NGPU_NEED(AtomicVec2uMinMax, f.v12, shaderBufferInt64Atomics);
 #undef NGPU_NEED
 }
-
-// The IDL has these, but the specification that we follow does not.
-constexpr FeatureSet kNeverOffered = {AtomicVec2uMinMax};
 
 // A feature, and one without which it is not offered. A feature comes after those that it depends on.
 constexpr std::pair<FeatureName, FeatureName> kDependencies[] = {
@@ -133,9 +132,7 @@ bool hasSubgroups(const Adapter& adapter) {
 
 void findFeatures(const InstanceFunctions& vk, Adapter& adapter, AdapterProperties& properties) {
   FeatureSet& features = properties.features;
-  for (size_t i = 0; i < kEnumCount<FeatureName>; i++) {
-    if (!kNeverOffered.has(static_cast<FeatureName>(i))) features.add(static_cast<FeatureName>(i));
-  }
+  for (size_t i = 0; i < kEnumCount<FeatureName>; i++) features.add(static_cast<FeatureName>(i));
   forEachNeed(adapter.features, [&](std::optional<FeatureName> feature, VkBool32 present, const char* name) {
     if (present) return;
     if (feature) return features.remove(*feature);

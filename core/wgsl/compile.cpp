@@ -37,6 +37,7 @@ constexpr Pass kPasses[] = {
     {"defineIntegers", ir::defineIntegers},
     {"expandOperations", ir::expandOperations},
     {"removeDeadCode", ir::removeDeadCode},
+    {"flattenControlFlow", ir::flattenControlFlow},
 };
 
 // Adds the IR to `history`, if that is not null, after translation and after each pass.
@@ -56,7 +57,7 @@ Status lower(ir::Module& module, std::vector<IrSnapshot>* history) {
     pass.run(module);
     NGPU_TRY(finish(pass.name));
   }
-  return ir::checkValueSizes(module);
+  return ir::checkLoweredLimits(module);
 }
 
 void printChanges(const std::vector<IrSnapshot>& history) {

@@ -23,6 +23,8 @@ struct SpirvOptions {
   // robustness2: the driver keeps buffer, and image, accesses within the binding, so the shader need not.
   bool robustBuffers = false;
   bool robustImages = false;
+  // How deep the driver lets control flow nest. SPIR-V itself allows this many levels.
+  uint32_t maxNesting = 1023;
   // Unless it is 0, its low 45 bits or more go into the code, so that the driver's cache keeps salts apart.
   uint64_t salt = 0;
 };

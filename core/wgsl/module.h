@@ -20,7 +20,8 @@ enum class Extension : uint8_t {
   DualSourceBlending,
   Subgroups,
   PrimitiveIndex,
-  SubgroupSizeControl
+  SubgroupSizeControl,
+  AtomicVec2uMinMax
 };
 
 // The names for navigator.gpu.wgslLanguageFeatures.

@@ -128,13 +128,35 @@ test('pointers to parts of any variable can be passed on', async () => {
   assert.deepEqual(await evaluate(5, declarations, body), [5, 3, 4, 0, 8]);
 });
 
-test('a long else-if chain takes the first clause that holds', async () => {
-  const clauses = Array.from({ length: 100 }, (_, i) => `if (x <= ${i}) { return ${i * 2}; } else `).join('');
-  await assertValues(`fn pick(x: i32) -> i32 { ${clauses} { return -1; } }`, [
-    ['pick(zero)', 0],
-    ['pick(zero + 77)', 154],
-    ['pick(zero + 100)', -1],
-  ]);
+test('control flow with more branches than a driver can nest', async () => {
+  const hundred = (pattern) => Array.from({ length: 100 }, (_, i) => pattern.replaceAll('#', i)).join('\n');
+  // Each gives min(x, 100).
+  const bodies = {
+    'else if': `${hundred('if (x <= #) { return #; } else')} { return 100; }`,
+    returns: `var a: array<i32, 2>; ${hundred('let p# = &a[x & 1]; let n# = x - #; if (n# == 0) { return *p#; } *p# += 1;')} return *p7 + n0 - x;`,
+    cases: `switch (x) { default: { return 100; } ${hundred('case #: { return #; }')} }`,
+    nesting: `var n = 0; ${hundred('if (x > #) { n++;')} ${'}'.repeat(100)} return n;`,
+    continues: `var n = 0; for (var i = 0; i < 2; i++) { ${hundred('if (x == #) { continue; } n++;')} } return n / 2;`,
+    'break if': `var n = 0; loop { let seen = n; ${hundred('if (seen == # && x == #) { return #; }')} continuing { n = seen + 1; break if n == 100; } } return n;`,
+  };
+  for (const [name, body] of Object.entries(bodies)) {
+    const code = `@group(0) @binding(0) var<storage, read_write> out: array<i32>;
+      fn pick(x: i32) -> i32 { ${body} }
+      @compute @workgroup_size(4) fn main(@builtin(local_invocation_index) i: u32) { out[i] = pick(out[i]); }`;
+    assert.deepEqual(await dispatch(code, Int32Array.of(0, 3, 98, 150)), [0, 3, 98, 100], name);
+  }
+});
+
+test('atomic<vec2u> compares as one number, with x as its low word', async (t) => {
+  if (!(await requireFeature(t, 'atomic-vec2u-min-max'))) return;
+  const code = `enable atomic_vec2u_min_max;
+    @group(0) @binding(0) var<storage, read_write> out: array<atomic<vec2u>>;
+    @compute @workgroup_size(64) fn main(@builtin(local_invocation_index) i: u32) {
+      let value = vec2(100 - i, (i / 8) << 29);
+      atomicStoreMax(&out[0], value);
+      atomicStoreMin(&out[1], value);
+    }`;
+  assert.deepEqual(await dispatch(code, Uint32Array.of(0, 0, 0, 1)), [44, 7 * 2 ** 29, 93, 0]);
 });
 
 test('linear indices count along x, then y, then z', async () => {

@@ -53,9 +53,9 @@ bool fitsSomeDevice(const Specialization& specialization) {
 }
 
 void fuzz(const std::string& source) {
-  const auto module =
-      Module::check(source, {Extension::F16, Extension::ClipDistances, Extension::DualSourceBlending,
-                             Extension::Subgroups, Extension::PrimitiveIndex, Extension::SubgroupSizeControl});
+  const auto module = Module::check(
+      source, {Extension::F16, Extension::ClipDistances, Extension::DualSourceBlending, Extension::Subgroups,
+               Extension::PrimitiveIndex, Extension::SubgroupSizeControl, Extension::AtomicVec2uMinMax});
   if (module->formatDiagnostics().empty() && !module->ok()) report("rejected", "with no message");
   for (const Diagnostic& diagnostic : module->diagnostics()) {
     if (diagnostic.offset + diagnostic.length > 2 * source.size())

@@ -82,6 +82,7 @@ TEST(DriverFaults, OldLavapipeHasALoopLimit) {
   EXPECT_EQ(offers[0].loopIterationLimit, 65535u);
   EXPECT_EQ(offers[0].faults.at(0)->id, "loops-end-early");
   for (const size_t i : {1, 2}) EXPECT_EQ(offers[i].loopIterationLimit, 0u);
+  for (const size_t i : {0, 1}) EXPECT_EQ(offers[i].nestingLimit, 80u);
   EXPECT_TRUE(offers[2].faults.empty());
 }
 

@@ -15,7 +15,6 @@ TEST(Adapter, KeepsTheSpecificationsGuarantees) {
   const Limits& limits = adapter.limits;
   EXPECT_EQ(adapter.unusableBecause, "");
   EXPECT_TRUE(adapter.features.has(CoreFeaturesAndLimits));
-  EXPECT_FALSE(adapter.features.has(AtomicVec2uMinMax));
   for (const LimitInfo& limit : kLimits) {
     const uint64_t value = limits.*limit.member;
     EXPECT_FALSE(limit.isBetter(limit.coreDefault, value)) << limit.name;

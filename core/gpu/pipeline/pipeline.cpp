@@ -28,6 +28,7 @@ Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, c
   recipe.options.depthRangeOffset = kDepthRangeOffset;
   recipe.options.robustBuffers = device().backend().robustBuffers();
   recipe.options.robustImages = device().backend().robustImages();
+  if (const uint32_t limit = device().timeline().adapter().offer.nestingLimit) recipe.options.maxNesting = limit;
 
   const CheckedModule& checked = stage.module->checked();
   Hasher hasher;

@@ -12,6 +12,7 @@ constexpr std::pair<FeatureName, wgsl::Extension> kExtensions[] = {
     {FeatureName::Subgroups, wgsl::Extension::Subgroups},
     {FeatureName::PrimitiveIndex, wgsl::Extension::PrimitiveIndex},
     {FeatureName::SubgroupSizeControl, wgsl::Extension::SubgroupSizeControl},
+    {FeatureName::AtomicVec2uMinMax, wgsl::Extension::AtomicVec2uMinMax},
 };
 
 constexpr std::string_view kStageNames[] = {"vertex", "fragment", "compute"};

@@ -156,6 +156,8 @@ enum class Builtin : uint8_t {
   AtomicXor,
   AtomicExchange,
   AtomicCompareExchangeWeak,
+  AtomicStoreMin,
+  AtomicStoreMax,
   // Synchronisation.
   StorageBarrier,
   TextureBarrier,

@@ -127,6 +127,7 @@ class Matcher {
   bool takesPointer(Form form, const Type* type) {
     const Type* store = type->element;
     const bool inWorkgroup = type->space == AddressSpace::Workgroup;
+    if (store->kind == TypeKind::Atomic && store->is(Trait::HasWideAtomic)) return form == Form::WideAtomicPointer;
     if (store->kind == TypeKind::Atomic)
       return (form == Form::AtomicPointer || (form == Form::WorkgroupAtomicPointer && inWorkgroup)) &&
              bind(store->scalar);

@@ -69,6 +69,8 @@ class SignatureWriter {
         return "ptr<storage|workgroup, atomic<S>>";
       case Form::WorkgroupAtomicPointer:
         return "ptr<workgroup, atomic<S>>";
+      case Form::WideAtomicPointer:
+        return "ptr<storage, atomic<vec2<u32>>>";
       case Form::WorkgroupPointer:
         return "ptr<workgroup, a constructible type V>";
       case Form::ArrayPointer:

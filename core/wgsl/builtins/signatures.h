@@ -116,6 +116,7 @@ constexpr Pattern kAtomic = {Form::AtomicPointer};
 constexpr Overload kAtomicLoad[] = {{kWords, S, {kAtomic}}};
 constexpr Overload kAtomicStore[] = {{kWords, kNothing, {kAtomic, S}}};
 constexpr Overload kAtomicUpdate[] = {{kWords, S, {kAtomic, S}}};
+constexpr Overload kWideAtomicStore[] = {{kNone, kNothing, {Pattern{Form::WideAtomicPointer}, vec(Size::Two, U32)}}};
 constexpr Overload kAtomicCompareExchange[] = {{kWords, {Form::CompareExchangeResult}, {kAtomic, S, S}}};
 constexpr Overload kBarrier[] = {{kNone, kNothing, {}}};
 constexpr Overload kUniformLoad[] = {

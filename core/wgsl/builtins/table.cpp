@@ -161,6 +161,8 @@ constexpr Operation kBuiltins[] = {
     {"atomicXor", kAtomicUpdate, {}, {}, Effect::Atomic},
     {"atomicExchange", kAtomicUpdate, {}, {}, Effect::Atomic},
     {"atomicCompareExchangeWeak", kAtomicCompareExchange, {}, {}, Effect::Atomic},
+    {"atomicStoreMin", kWideAtomicStore, {}, {}, Effect::Atomic},
+    {"atomicStoreMax", kWideAtomicStore, {}, {}, Effect::Atomic},
     {"storageBarrier", kBarrier, {}, {}, Effect::Barrier},
     {"textureBarrier", kBarrier, {}, {}, Effect::Barrier},
     {"workgroupBarrier", kBarrier, {}, {}, Effect::Barrier},

@@ -24,6 +24,7 @@ enum class Form : uint8_t {
   ComparisonSampler,
   AtomicPointer,
   WorkgroupAtomicPointer,
+  WideAtomicPointer,
   WorkgroupPointer,
   ArrayPointer,
   BufferPointer,

@@ -24,8 +24,9 @@ constexpr std::string_view kLanguageFeatures[] = {
 };
 
 // The GPUFeatureName of each Extension.
-constexpr std::string_view kDeviceFeatures[] = {"shader-f16", "clip-distances",  "dual-source-blending",
-                                                "subgroups",  "primitive-index", "subgroup-size-control"};
+constexpr std::string_view kDeviceFeatures[] = {"shader-f16",          "clip-distances",  "dual-source-blending",
+                                                "subgroups",           "primitive-index", "subgroup-size-control",
+                                                "atomic-vec2u-min-max"};
 // In the order of FilterLevel.
 constexpr std::string_view kLevels[] = {"error", "warning", "info", "off"};
 constexpr std::string_view kRules[] = {"derivative_uniformity", "subgroup_uniformity"};

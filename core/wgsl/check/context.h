@@ -91,8 +91,13 @@ struct Context {
 };
 
 // In the order of the enum.
-constexpr std::string_view kExtensionNames[] = {"f16",       "clip_distances",  "dual_source_blending",
-                                                "subgroups", "primitive_index", "subgroup_size_control"};
+constexpr std::string_view kExtensionNames[] = {"f16",
+                                                "clip_distances",
+                                                "dual_source_blending",
+                                                "subgroups",
+                                                "primitive_index",
+                                                "subgroup_size_control",
+                                                "atomic_vec2u_min_max"};
 
 // Structures with more members than this are in Context::memberPositions.
 constexpr size_t kMostMembersSearched = 16;

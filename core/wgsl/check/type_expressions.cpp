@@ -39,6 +39,18 @@ ScalarKind checkScalarArgument(Context& context, const ast::NameExpr& name, Enum
   return type->scalar;
 }
 
+const Type* checkAtomic(Context& context, const ast::NameExpr& name) {
+  requireArguments(name, 1, 1, "T");
+  const ast::Expr& argument = *name.templateArguments[0];
+  const Type* type = checkType(context, argument);
+  if (type == vectorType(ScalarKind::U32, 2)) {
+    context.requireExtension(Extension::AtomicVec2uMinMax, "atomic<vec2u>", argument.span);
+  } else if (!type->isScalar() || !isInteger(type->scalar)) {
+    reject(argument.span, "the argument of 'atomic' must be i32 or u32, but is {}", type);
+  }
+  return context.types.atomic(type);
+}
+
 Extent checkExtent(Context& context, const ast::Expr& syntax, TypeKind kind) {
   // A type is needed even where a value is not.
   const ScopedValue evaluating(context.evaluates, true);
@@ -124,7 +136,7 @@ const Type* checkPredeclaredType(Context& context, const ast::NameExpr& name) {
                             ? checkScalarArgument(context, name, {F32, F16}, "f32 or f16")
                             : checkScalarArgument(context, name, {Bool, I32, U32, F32, F16}, "a scalar type"));
     case Meaning::Atomic:
-      return context.types.atomic(checkScalarArgument(context, name, {I32, U32}, "i32 or u32"));
+      return checkAtomic(context, name);
     case Meaning::Array:
       return checkArray(context, name);
     case Meaning::Buffer:
@@ -146,6 +158,8 @@ std::string_view obstacleToStoring(const Type* type, Placement placement) {
     return "only a workgroup variable can be sized by an override";
   if (type->is(Trait::RuntimeSized) && space != AddressSpace::Storage)
     return "only a storage variable can be runtime-sized";
+  if (type->is(Trait::HasWideAtomic) && (space != AddressSpace::Storage || placement.access != Access::ReadWrite))
+    return "atomic<vec2u> must be in var<storage, read_write>";
   if (type->is(Trait::HasAtomic) && space != AddressSpace::Workgroup &&
       !(space == AddressSpace::Storage && placement.access == Access::ReadWrite)) {
     return "atomics must be in var<workgroup> or var<storage, read_write>";

@@ -107,7 +107,8 @@ struct Node {
 
 struct Function {
   std::string_view name;
-  uint32_t id = 0;  // Below the size of Module::functionStore.
+  uint32_t id = 0;           // Below the size of Module::functionStore.
+  uint32_t originalId = id;  // Of the function that this is a copy of.
   const Type* returnType = nullptr;
   const IoAttributes* returnIo = nullptr;
   std::vector<Node*> parameters;
@@ -132,7 +133,7 @@ struct Module {
   Arena arena;
   uint32_t nodeCount = 0;
   std::vector<Node*> globals;
-  std::vector<Function*> functions;  // The entry point is last.
+  std::vector<Function*> functions;  // Callees before their callers, so the entry point is last.
   std::deque<Function> functionStore;
 };
 

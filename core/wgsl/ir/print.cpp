@@ -74,10 +74,9 @@ class Printer {
     return isNamed ? fmt::format("%{}.{}", node->variable->name, node->id) : fmt::format("%{}", node->id);
   }
 
-  // Only the copies that a pass makes come after the entry point.
-  std::string name(const Function& function) const {
-    const uint32_t entry = module_.entry().id;
-    return function.id > entry ? fmt::format("{}.{}", function.name, function.id - entry) : std::string(function.name);
+  static std::string name(const Function& function) {
+    const bool isCopy = function.id != function.originalId;
+    return isCopy ? fmt::format("{}.{}", function.name, function.id) : std::string(function.name);
   }
 
   void global(const Node& node) {

@@ -11,9 +11,6 @@ namespace {
 
 static_assert(static_cast<Space>(AddressSpace::Handle) == Space::Handle);
 
-// SPIR-V allows 1,023 levels of nesting, and drivers recurse over them, so `else if` nests only this deep.
-constexpr size_t kMaxElseIfDepth = 64;
-
 // What the functions of a module share.
 struct Declarations {
   std::unordered_map<const Variable*, Node*> globals;
@@ -71,16 +68,6 @@ class Translator {
     }
   }
 
-  void open(Op op, Operands operands = {}) {
-    b_.emit(op, operands);
-    depth_++;
-  }
-
-  void close(Op op, Operands operands = {}) {
-    b_.emit(op, operands);
-    depth_--;
-  }
-
   void statement(const Stmt& source) {
     switch (source.kind) {
       case StmtKind::Block:
@@ -134,52 +121,36 @@ class Translator {
   }
 
   void branch(const IfStmt& source) {
-    if (source.clauses.size() > 1 && depth_ + source.clauses.size() > kMaxElseIfDepth) return flatBranch(source);
     for (const IfClause& clause : source.clauses) {
-      open(Op::If, {expression(*clause.condition)});
+      b_.emit(Op::If, {expression(*clause.condition)});
       block(clause.body);
       if (source.otherwise || &clause != &source.clauses.back()) b_.emit(Op::Else);
     }
     block(source.otherwise);
-    for (size_t i = 0; i < source.clauses.size(); i++) close(Op::EndIf);
-  }
-
-  // One clause after another, each skipped once an earlier one has been taken.
-  void flatBranch(const IfStmt& source) {
-    Node* undecided = b_.local(boolType(), b_.constant(boolType(), 1));
-    for (const IfClause& clause : source.clauses) {
-      open(Op::If, {b_.load(undecided)});
-      open(Op::If, {expression(*clause.condition)});
-      b_.store(undecided, b_.zero(boolType()));
-      block(clause.body);
-      close(Op::EndIf);
-      close(Op::EndIf);
-    }
-    if (!source.otherwise) return;
-    open(Op::If, {b_.load(undecided)});
-    block(source.otherwise);
-    close(Op::EndIf);
+    for (size_t i = 0; i < source.clauses.size(); i++) b_.emit(Op::EndIf);
   }
 
   void select(const SwitchStmt& source) {
-    open(Op::Switch, {expression(*source.selector)});
-    function_.code.back()->cases = &source;
+    b_.emit(Op::Switch, {expression(*source.selector)})->cases = &source;
     for (const SwitchCase& each : source.cases) {
       b_.emit(Op::Case);
       block(each.body);
     }
-    close(Op::EndSwitch);
+    b_.emit(Op::EndSwitch);
   }
 
   void loop(const LoopStmt& source) {
     if (source.initializer) statement(*source.initializer);
-    open(Op::Loop);
+    b_.emit(Op::Loop);
     if (source.condition) b_.breakIf(b_.unary(UnaryOp::Not, expression(*source.condition)));
     block(source.body);
     b_.emit(Op::Continuing);
     block(source.continuing);
-    if (source.breakIf) return close(Op::EndLoop, {expression(*source.breakIf)});
-    close(Op::EndLoop);
+    if (source.breakIf) {
+      b_.emit(Op::EndLoop, {expression(*source.breakIf)});
+    } else {
+      b_.emit(Op::EndLoop);
+    }
   }
 
   Node* expression(const Expr& source) {
@@ -250,9 +221,9 @@ class Translator {
 
   Node* shortCircuit(const Expr& source, Node* left) {
     Node* result = b_.local(boolType(), left);
-    open(Op::If, {source.binaryOp == BinaryOp::LogicalAnd ? left : b_.unary(UnaryOp::Not, left)});
+    b_.emit(Op::If, {source.binaryOp == BinaryOp::LogicalAnd ? left : b_.unary(UnaryOp::Not, left)});
     b_.store(result, expression(source.operand(1)));
-    close(Op::EndIf);
+    b_.emit(Op::EndIf);
     return b_.load(result);
   }
 
@@ -326,7 +297,6 @@ class Translator {
   Declarations& declared_;
   std::vector<Node*> locals_;
   std::vector<const Expr*> chain_;
-  size_t depth_ = 0;
 };
 
 }  // namespace

@@ -6,7 +6,7 @@
 
 namespace ngpu::wgsl::ir {
 
-// Fills an empty module from its specialization. Callees come before their callers.
+// Fills an empty module from its specialization.
 void translate(Module& module);
 
 }  // namespace ngpu::wgsl::ir

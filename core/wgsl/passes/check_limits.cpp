@@ -11,7 +11,9 @@
 namespace ngpu::wgsl::ir {
 namespace {
 
-constexpr uint32_t kMaxInlinedDepth = 1000;
+constexpr uint32_t kMaxCallDepth = 1000;
+// For the branches that a driver adds by itself, for instance to index an array in registers.
+constexpr uint32_t kNestingHeadroom = 16;
 
 struct Extent {
   uint64_t nodes = 0;
@@ -24,28 +26,30 @@ Status checkInlinedSize(const Module& module) {
   std::vector<Extent> extents(module.functionStore.size());
   for (const Function* function : module.functions) {
     Extent& extent = extents[function->id];
-    uint32_t depth = 0;
     for (const Node* node : function->code) {
-      const Op op = node->op;
-      depth += op == Op::If || op == Op::Loop || op == Op::Switch;
-      depth -= op == Op::EndIf || op == Op::EndLoop || op == Op::EndSwitch;
-      const Extent inlined = op == Op::Call ? extents[node->callee->id] : Extent();
+      const Extent inlined = node->op == Op::Call ? extents[node->callee->id] : Extent();
       extent.nodes += 1 + inlined.nodes;
-      extent.depth = std::max(extent.depth, depth + (op == Op::Call) + inlined.depth);
+      extent.depth = std::max(extent.depth, (node->op == Op::Call) + inlined.depth);
     }
     if (extent.nodes > kMaxNodes) {
       return fail(ErrorKind::Internal, "With its calls inlined, function '{}' has {} operations. The limit is {}.",
                   function->name, extent.nodes, kMaxNodes);
     }
-    if (extent.depth > kMaxInlinedDepth) {
-      return fail(ErrorKind::Internal, "Calls and control flow nest {} deep in function '{}'. The limit is {}.",
-                  extent.depth, function->name, kMaxInlinedDepth);
+    if (extent.depth > kMaxCallDepth) {
+      return fail(ErrorKind::Internal, "Calls nest {} deep in function '{}'. The limit is {}.", extent.depth,
+                  function->name, kMaxCallDepth);
     }
   }
   return {};
 }
 
-Status checkValueSizes(const Module& module) {
+Status checkLoweredLimits(const Module& module) {
+  const uint32_t mostNesting = module.options.maxNesting - kNestingHeadroom;
+  if (const uint32_t nesting = estimateNesting(module); nesting > mostNesting) {
+    return fail(ErrorKind::Internal,
+                "Loops and conditional calls nest {} deep in '{}'. The limit on this driver is {}.", nesting,
+                module.entry().name, mostNesting);
+  }
   for (const Function* function : module.functions) {
     for (const Node* node : function->code) {
       const Type* type = node->op == Op::Store ? node->operands[1]->type : node->isPointer() ? nullptr : node->type;

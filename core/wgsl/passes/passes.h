@@ -27,11 +27,14 @@ void lowerTextures(Module& module);
 void defineIntegers(Module& module);
 void expandOperations(Module& module);
 void removeDeadCode(Module& module);
+void flattenControlFlow(Module& module);
 
-// Fails for a shader that is small as written but, with every call inlined, too large or deep for a driver. It needs
-// callees to come before their callers.
+// How deep a driver may nest control flow, at most, once it has inlined calls and turned jumps into branches.
+uint32_t estimateNesting(const Module& module);
+
+// Before the passes: fails for a shader that is small as written, but too large with every call inlined.
 Status checkInlinedSize(const Module& module);
-// Fails for a shader that still has too large a value after the passes.
-Status checkValueSizes(const Module& module);
+// After them: fails for a shader that is still nested too deep, or still has too large a value.
+Status checkLoweredLimits(const Module& module);
 
 }  // namespace ngpu::wgsl::ir

@@ -39,7 +39,9 @@ class Specializer {
         return &node;
       });
     }
-    module_.functions.assign(reached_.rbegin(), reached_.rend());
+    std::stable_sort(reached_.begin(), reached_.end(),
+                     [](Function* a, Function* b) { return a->originalId < b->originalId; });
+    module_.functions = reached_;
   }
 
  private:
@@ -101,6 +103,7 @@ class Specializer {
   Function& copyFor(const Node& call) {
     const Function& original = *call.callee;
     Function& copy = module_.newFunction(original.name);
+    copy.originalId = original.id;
     copy.returnType = original.returnType;
     Builder b(module_, copy);
     for (size_t i = 0; i < original.parameters.size(); i++) {

@@ -290,6 +290,10 @@ Id CodeWriter::builtin(const Node& node) {
       if (op == spv::OpAtomicCompareExchange) {
         return emit(op, type, {arguments[0], scope, relaxed, relaxed, arguments[2], arguments[1]});
       }
+      if (first->type->is(Trait::HasWideAtomic)) {
+        const Id wide = declared_.type(first->type);
+        return emit(op, wide, {arguments[0], scope, relaxed, emit(spv::OpBitcast, wide, {arguments[1]})});
+      }
       if (op != spv::OpAtomicStore) return emit(op, type, {arguments[0], scope, relaxed}, arguments.subspan(1));
       code_.add(op, {arguments[0], scope, relaxed, arguments[1]});
       return 0;

@@ -77,7 +77,10 @@ Id Declarations::defineType(const Type* source, Layout layout) {
     case TypeKind::Matrix:
       return internType(spv::OpTypeMatrix, {type(source->element), source->count});
     case TypeKind::Atomic:
-      return type(source->element);
+      if (source->element->isScalar()) return type(source->element);
+      require(spv::CapabilityInt64);
+      require(spv::CapabilityInt64Atomics);
+      return internType(spv::OpTypeInt, {64, 0});
     case TypeKind::Array:
       return arrayType(source, layout);
     case TypeKind::Struct: {

@@ -241,6 +241,8 @@ constexpr BuiltinRow kBuiltins[] = {
     {Builtin::AtomicXor, Form::Atomic, {OpAtomicXor}},
     {Builtin::AtomicExchange, Form::Atomic, {OpAtomicExchange}},
     {Builtin::AtomicCompareExchangeWeak, Form::Atomic, {OpAtomicCompareExchange}},
+    {Builtin::AtomicStoreMin, Form::Atomic, {OpAtomicUMin}},
+    {Builtin::AtomicStoreMax, Form::Atomic, {OpAtomicUMax}},
     {Builtin::StorageBarrier, Form::Barrier, {OpControlBarrier}, CapabilityShader, MemorySemanticsUniformMemoryMask},
     {Builtin::TextureBarrier, Form::Barrier, {OpControlBarrier}, CapabilityShader, MemorySemanticsImageMemoryMask},
     {Builtin::WorkgroupBarrier,

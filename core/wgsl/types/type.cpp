@@ -80,7 +80,7 @@ std::string nameOf(const Type* type) {
     case TypeKind::Matrix:
       return fmt::format("mat{}x{}<{}>", type->count, type->rows(), nameOf(type->scalar));
     case TypeKind::Atomic:
-      return fmt::format("atomic<{}>", nameOf(type->scalar));
+      return fmt::format("atomic<{}>", nameOf(type->element));
     case TypeKind::Array:
       if (type->is(Trait::RuntimeSized)) return fmt::format("array<{}>", nameOf(type->element));
       return fmt::format("array<{}, {}>", nameOf(type->element), countText(type));

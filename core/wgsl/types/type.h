@@ -74,6 +74,7 @@ enum class Trait : uint8_t {
   RuntimeSized,   // An array or buffer without a count, or a structure that ends in such an array.
   OverrideSized,  // An array or buffer whose count is an override-expression.
   HasAtomic,
+  HasWideAtomic,  // An atomic<vec2u>.
   HasArray,
   HasF16,
 };

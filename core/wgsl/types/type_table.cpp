@@ -26,7 +26,8 @@ void absorb(Type& whole, const Type* part, Span span) {
   for (const Trait trait : {Trait::Constructible, Trait::HostShareable}) {
     if (!part->is(trait)) whole.traits.remove(trait);
   }
-  for (const Trait trait : {Trait::Abstract, Trait::RuntimeSized, Trait::HasAtomic, Trait::HasArray, Trait::HasF16}) {
+  for (const Trait trait :
+       {Trait::Abstract, Trait::RuntimeSized, Trait::HasAtomic, Trait::HasWideAtomic, Trait::HasArray, Trait::HasF16}) {
     if (part->is(trait)) whole.traits.add(trait);
   }
   if (part->depth >= kMaxTypeDepth) reject(span, "the type is nested more than {} deep", kMaxTypeDepth);
@@ -78,15 +79,17 @@ Type* TypeTable::add(const Type& type) {
   return added;
 }
 
-const Type* TypeTable::atomic(ScalarKind kind) {
-  const Type*& type = slot(TypeKind::Atomic, 0, scalarType(kind));
+const Type* TypeTable::atomic(const Type* element) {
+  const Type*& type = slot(TypeKind::Atomic, 0, element);
   if (type) return type;
+  EnumSet<Trait> traits = {Trait::HostShareable, Trait::HasAtomic};
+  if (element->isVector()) traits.add(Trait::HasWideAtomic);
   return type = add({.kind = TypeKind::Atomic,
-                     .scalar = kind,
-                     .size = 4,
-                     .alignment = 4,
-                     .traits = {Trait::HostShareable, Trait::HasAtomic},
-                     .element = scalarType(kind)});
+                     .scalar = element->scalar,
+                     .size = element->size,
+                     .alignment = element->alignment,
+                     .traits = traits,
+                     .element = element});
 }
 
 const Type* TypeTable::array(const Type* element, Extent extent, Span span) {

@@ -52,7 +52,7 @@ class TypeTable {
  public:
   explicit TypeTable(Program& program) : program_(program) {}
 
-  const Type* atomic(ScalarKind kind);
+  const Type* atomic(const Type* element);
   const Type* array(const Type* element, Extent extent, Span span);
   const Type* buffer(Extent extent);
   const Type* pointer(AddressSpace space, const Type* store, Access access);

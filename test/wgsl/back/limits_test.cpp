@@ -69,9 +69,24 @@ TEST(BackEndLimits, ExponentialInliningIsRefused) {
             "With its calls inlined, function 'f41' has 2621438 operations. The limit is 2097152.");
 }
 
+TEST(BackEndLimits, OnlyLoopsAndCallsCanNestTooDeepForTheDriver) {
+  const SpirvOptions driver = {.maxNesting = 80};
+  const auto nested = [](int depth, std::string_view opening) {
+    return compute("var<private> x: i32;", repeated(depth, opening) + std::string(depth, '}'));
+  };
+  EXPECT_EQ(compile(nested(200, "if (x > {0}) {{ x++;"), driver).error, "");
+  EXPECT_EQ(compile(chainOfCalls(30, "if (*p > 1) {{ if (*p > 2) {{ if (*p > 3) {{ f{1}(p); }} }} }}"), driver).error,
+            "");
+  EXPECT_EQ(compile(nested(70, "while (x > {0}) {{"), driver).error,
+            "Loops and conditional calls nest 71 deep in 'main'. The limit on this driver is 64.");
+  EXPECT_EQ(compile(chainOfCalls(70, "if (*p > 1) {{ f{1}(p); }}"), driver).error,
+            "Loops and conditional calls nest 70 deep in 'main'. The limit on this driver is 64.");
+  EXPECT_EQ(compile(chainOfCalls(70, "if (*p > 1) {{ f{1}(p); }}")).error, "");
+}
+
 TEST(BackEndLimits, DeepCallsAreRefused) {
   EXPECT_EQ(compile(chainOfCalls(1100, "f{1}(p);")).error,
-            "Calls and control flow nest 1001 deep in function 'f99'. The limit is 1000.");
+            "Calls nest 1001 deep in function 'f99'. The limit is 1000.");
 }
 
 TEST(BackEndLimits, ExponentialStoresAreRefused) {

@@ -168,7 +168,8 @@ TEST(EmbedSalt, AddsAWayOutThatTheDriverMustKeep) {
 +   end
     store $result, 1f
     return
-)", {.salt = 5});
+)",
+               {.salt = 5});
 }
 
 TEST(SpecializePointers, CopiesAFunctionOnceForEachShapeOfPath) {
@@ -180,27 +181,27 @@ TEST(SpecializePointers, CopiesAFunctionOnceForEachShapeOfPath) {
   $w: ptr<workgroup, S>
 - fn put(%p.1: ptr<workgroup, u32>)
 -   store %p.1, 1u
-+ fn put.2()
-+   %2: ptr<workgroup, u32> = element $w, 0
-+   store %2, 1u
-+ fn put.1(%3: u32)
-+   %4: ptr<workgroup, array<u32, 4>> = element $w, 1
-+   %5: ptr<workgroup, u32> = index %4, %3
++ fn put.2(%2: u32)
++   %3: ptr<workgroup, array<u32, 4>> = element $w, 1
++   %4: ptr<workgroup, u32> = index %3, %2
++   store %4, 1u
++ fn put.3()
++   %5: ptr<workgroup, u32> = element $w, 0
 +   store %5, 1u
   fn main()
     %6: ptr<workgroup, array<u32, 4>> = element $w, 1
     %7: ptr<workgroup, u32> = element %6, 1
 -   call put %7
-+   call put.1 1u
++   call put.2 1u
     %8: ptr<workgroup, array<u32, 4>> = element $w, 1
     %9: ptr<workgroup, u32> = element $w, 0
     %10: u32 = load %9
     %11: ptr<workgroup, u32> = index %8, %10
 -   call put %11
-+   call put.1 %10
++   call put.2 %10
     %12: ptr<workgroup, u32> = element $w, 0
 -   call put %12
-+   call put.2
++   call put.3
 )");
 }
 
@@ -214,7 +215,7 @@ TEST(SpecializePointers, PassesWholeLocalsAndNoTextures) {
 - fn measure(%p.1: ptr<function, u32>, %image.2: ptr<handle, texture_1d<f32>>)
 -   %3: u32 = textureDimensions texture: %image.2
 -   store %p.1, %3
-+ fn measure.1(%4: ptr<function, array<u32, 2>>, %5: u32)
++ fn measure.2(%4: ptr<function, array<u32, 2>>, %5: u32)
 +   %6: ptr<function, u32> = index %4, %5
 +   %7: u32 = textureDimensions texture: $t
 +   store %6, %7
@@ -223,7 +224,7 @@ TEST(SpecializePointers, PassesWholeLocalsAndNoTextures) {
     store %a.8, array<u32, 2>()
     %9: ptr<function, u32> = element %a.8, 1
 -   call measure %9, $t
-+   call measure.1 %a.8, 1u
++   call measure.2 %a.8, 1u
 )");
 }
 
@@ -717,6 +718,76 @@ TEST(ExpandOperations, WritesOutWhatHasNoInstruction) {
 +   %27: mat2x2<f32> = construct %23, %26
 +   store $m, %27
 )");
+}
+
+TEST(FlattenControlFlow, NumbersTheStretchesOfDeepFunctions) {
+  // A chain of conditional calls makes the shader deep, so that a function small enough to read is flattened.
+  std::string declarations = R"(
+    var<private> a: array<u32, 2>;
+    fn f0() -> u32 { let n = a[0]; if (n > 1) { let m = n & 1; let p = &a[m]; if (n > 2) { return m; } *p = 1; } return 0; })";
+  for (int i = 0; i < 56; i++)
+    declarations += fmt::format("fn f{}() -> u32 {{ if (a[0] > 0) {{ f{}(); }} return 1; }}", i + 1, i);
+  const std::string listing = changeMadeBy("flattenControlFlow", compute(declarations, "f56();"));
+  EXPECT_EQ("\n" + listing.substr(0, listing.find("  fn f1()")), R"(
+  $a: ptr<private, array<u32, 2>> = array<u32, 2>()
+  fn f0() -> u32
+-   %1: ptr<private, u32> = element $a, 0
+-   %2: u32 = load %1
+-   %3: bool = > %2, 1u
+-   if %3
+-     %4: u32 = & %2, 1u  [0, 1]
+-     %5: ptr<private, u32> = index $a, %4
+-     %6: bool = > %2, 2u
+-     if %6
+-       return %4
+-     end
+-     store %5, 1u
++   %7: ptr<function, u32> = var
++   store %7, 0u
++   %8: ptr<function, u32> = var
++   store %8, 0u
++   %9: ptr<private, u32> = element $a, 0
++   %10: u32 = load %9
++   %11: bool = > %10, 1u
++   %12: u32 = select 2u, 1u, %11
++   store %7, %12
++   %13: u32 = load %7
++   %14: bool = == %13, 1u
++   if %14
++     %15: u32 = & %10, 1u  [0, 1]
++     %16: ptr<function, u32> = var
++     store %16, %15
++     %17: ptr<private, u32> = index $a, %15
++     %18: bool = > %10, 2u
++     %19: u32 = select 4u, 3u, %18
++     store %7, %19
+    end
+-   return 0u
++   %20: u32 = load %7
++   %21: bool = == %20, 3u
++   if %21
++     %22: u32 = load %16
++     store %8, %22
++     store %7, 0u
++   end
++   %23: u32 = load %7
++   %24: bool = == %23, 4u
++   if %24
++     %25: u32 = load %16
++     %26: ptr<private, u32> = index $a, %25
++     store %26, 1u
++     store %7, 2u
++   end
++   %27: u32 = load %7
++   %28: bool = == %27, 2u
++   if %28
++     store %8, 0u
++     store %7, 0u
++   end
++   %29: u32 = load %8
++   return %29
+)");
+  EXPECT_EQ(occurrences(listing.substr(listing.find("  fn f1()")), "\n+"), 0);
 }
 
 TEST(RemoveDeadCode, KeepsEffects) {

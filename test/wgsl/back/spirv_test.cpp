@@ -174,6 +174,10 @@ TEST(Spirv, ControlFlowIsValid) {
     const std::string source =
         fmt::format("var<private> x: i32; fn f() -> i32 {{ {} }} @fragment fn main() {{ x = f(); }}", body);
     EXPECT_EQ(compile(source).error, "") << body;
+    // Enough returns to have the function flattened.
+    std::string deep = source;
+    for (int i = 0; i < 60; i++) deep.insert(deep.find("i32 {") + 5, "if (x == 99) { return 0; }");
+    EXPECT_EQ(occurrences(irAfter("flattenControlFlow", deep), "return"), 1) << body;
   }
 }
 
@@ -218,6 +222,15 @@ TEST(Spirv, AtomicsAndBarriersHaveTheirScopes) {
   const std::string ordered = disassemble(compute(declarations, body + "storageBarrier(); textureBarrier();"));
   expectParts(ordered, {"OpControlBarrier %uint_2 %uint_2 %uint_72", "OpControlBarrier %uint_2 %uint_2 %uint_2056"});
   EXPECT_EQ(occurrences(ordered, "Coherent"), 2);
+}
+
+TEST(Spirv, OnlyWideAtomicsNeedInt64) {
+  const std::string declarations = R"(enable atomic_vec2u_min_max;
+    struct S { narrow: atomic<u32>, wide: atomic<vec2u> }
+    @group(0) @binding(0) var<storage, read_write> s: S;)";
+  expectParts(disassemble(compute(declarations, "atomicStoreMin(&s.wide, vec2(1)); atomicStoreMax(&s.wide, vec2(2));")),
+              {"Int64Atomics", "1 Offset 8", "OpAtomicUMin %ulong", "OpAtomicUMax %ulong"});
+  expectParts(disassemble(compute(declarations, "")), {}, {"Int64"});
 }
 
 TEST(Spirv, VertexInterface) {

@@ -29,8 +29,9 @@ std::string validate(const std::vector<uint32_t>& words) {
 }
 
 Compilation run(const std::string& source, SpirvOptions options, std::vector<IrSnapshot>* history) {
-  const auto module = Module::check(source, {Extension::F16, Extension::ClipDistances, Extension::DualSourceBlending,
-                                             Extension::Subgroups, Extension::PrimitiveIndex});
+  const auto module =
+      Module::check(source, {Extension::F16, Extension::ClipDistances, Extension::DualSourceBlending,
+                             Extension::Subgroups, Extension::PrimitiveIndex, Extension::AtomicVec2uMinMax});
   if (!module->ok()) return {.error = module->formatDiagnostics()};
   const EntryPoint& entry = module->entryPoints()[0];
   Result<Specialization> specialization = specialize(module, entry, {});

@@ -17,6 +17,7 @@ TEST(Check, Types) {
       {"alias A = `f32<i32>`;", "no template arguments"},
       {"alias A = mat2x2<`i32`>;", "must be f32 or f16"},
       {"alias A = atomic<`f32`>;", "must be i32 or u32"},
+      {"alias A = atomic<`vec2u`>;", "needs 'enable atomic_vec2u_min_max;'"},
       {"alias A = texture_2d<`bool`>;", "f32, i32 or u32"},
       {"alias A = texture_storage_2d<`read`, read>;", "expected a texel format"},
       {"alias A = array<`array<f32>`, 2>;", "cannot hold"},
@@ -167,6 +168,21 @@ TEST(Check, Calls) {
       {"_ = `subgroupAdd`(x);", "needs 'enable subgroups;'"},
   };
   expectCases(kInFunction, cases);
+}
+
+TEST(Check, WideAtomics) {
+  const std::initializer_list<Case> cases = {
+      {"fn f() { atomicStoreMin(&s.wide, vec2(1, 2)); atomicStoreMax(&s.wide, vec2u()); }"},
+      {"fn f() { `atomicStoreMin(&s.narrow, vec2u())`; }", "ptr<storage, atomic<vec2<u32>>>"},
+      {"fn f() { `atomicMax(&s.wide, 1u)`; }", "no overload"},
+      {"fn f() { _ = `atomicLoad(&s.wide)`; }", "no overload"},
+      {"alias A = atomic<`vec2i`>;", "must be i32 or u32"},
+      {"var<workgroup> w: `array<S, 2>`;", "must be in var<storage, read_write>"},
+  };
+  expectCases(R"(enable atomic_vec2u_min_max;
+    struct S { narrow: atomic<u32>, wide: atomic<vec2u> }
+    @group(0) @binding(0) var<storage, read_write> s: S; $)",
+              cases);
 }
 
 TEST(Check, SubgroupCalls) {

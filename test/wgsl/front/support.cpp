@@ -7,7 +7,7 @@ namespace ngpu::wgsl::front {
 std::shared_ptr<const Module> check(std::string source) {
   return Module::check(std::move(source),
                        {Extension::F16, Extension::ClipDistances, Extension::DualSourceBlending, Extension::Subgroups,
-                        Extension::PrimitiveIndex, Extension::SubgroupSizeControl});
+                        Extension::PrimitiveIndex, Extension::SubgroupSizeControl, Extension::AtomicVec2uMinMax});
 }
 
 void expectCases(std::string_view frame, std::initializer_list<Case> cases) {
