@@ -58,17 +58,17 @@ bool runsPerSample(const Module& module) {
                                          std::any_of(entry.inputs.begin(), entry.inputs.end(), isPerSample));
 }
 
-// Vulkan gives the position of the sample, and WGSL that of the pixel's centre. All four components are linear in
-// screen space, so their derivatives lead from the one to the other.
+// Vulkan gives the position of the sample, and WGSL that of the pixel's centre. Depth is linear in screen space, so its
+// derivatives lead from the one to the other. Drivers differ on w, which lavapipe already takes at the centre, so that
+// stays as it comes.
 Node* moveToPixelCentre(Builder& b, Node* position) {
   Node* xy = b.swizzle(position, {0, 1});
   Node* centre = b.binary(BinaryOp::Add, b.builtin(Builtin::Floor, {xy}), b.constant(f32Type(), 0.5));
   Node* distance = b.binary(BinaryOp::Subtract, centre, xy);
-  Node* zw = b.swizzle(position, {2, 3});
-  Node* slopes = b.construct(matrixType(ScalarKind::F32, 2, 2),
-                             {b.builtin(Builtin::DpdxFine, {zw}), b.builtin(Builtin::DpdyFine, {zw})});
-  return b.construct(position->type,
-                     {centre, b.binary(BinaryOp::Add, zw, b.binary(BinaryOp::Multiply, slopes, distance))});
+  Node* z = b.element(position, 2);
+  Node* slope = b.construct(xy->type, {b.builtin(Builtin::DpdxFine, {z}), b.builtin(Builtin::DpdyFine, {z})});
+  Node* depth = b.binary(BinaryOp::Add, z, b.builtin(Builtin::Dot, f32Type(), {slope, distance}));
+  return b.construct(position->type, {centre, depth, b.element(position, 3)});
 }
 
 Node* readInput(Builder& b, const Field& field) {

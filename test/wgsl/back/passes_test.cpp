@@ -139,14 +139,15 @@ TEST(LowerStageIo, MovesPositionToThePixelCentreOnlyWhenShadingPerSample) {
 +   %5: vec2<f32> = floor %4
 +   %6: vec2<f32> = + %5, vec2<f32>(0.5, 0.5)
 +   %7: vec2<f32> = - %6, %4
-+   %8: vec2<f32> = swizzle %3, zw
-+   %9: vec2<f32> = dpdxFine %8
-+   %10: vec2<f32> = dpdyFine %8
-+   %11: mat2x2<f32> = construct %9, %10
-+   %12: vec2<f32> = * %11, %7
-+   %13: vec2<f32> = + %8, %12
-+   %14: vec4<f32> = construct %6, %13
-+   %15: u32 = load $i
++   %8: f32 = element %3, 2
++   %9: f32 = dpdxFine %8
++   %10: f32 = dpdyFine %8
++   %11: vec2<f32> = construct %9, %10
++   %12: f32 = dot %11, %7
++   %13: f32 = + %8, %12
++   %14: f32 = element %3, 3
++   %15: vec4<f32> = construct %6, %13, %14
++   %16: u32 = load $i
 )",
                {.multisampled = true});
   EXPECT_EQ(occurrences(irAfter("lowerStageIo", source), "floor"), 0);
