@@ -14,12 +14,21 @@ class OwnedDevice {
   explicit OwnedDevice(std::shared_ptr<gpu::DeviceTimeline> timeline) : timeline_(std::move(timeline)) {}
   OwnedDevice(OwnedDevice&&) = default;
   ~OwnedDevice() {
-    if (timeline_) timeline_->abandon();
+    if (!timeline_) return;
+    weighObjects(0);
+    timeline_->abandon();
   }
   gpu::DeviceTimeline& timeline() const { return *timeline_; }
 
+  // Even the smallest object costs the core and the driver far more than it costs JS, and the collector should know.
+  void weighObjects(int64_t count) {
+    constexpr int64_t kObjectBytes = 2048;
+    timeline_->host().outlet().heldBytes += (count - std::exchange(objects_, count)) * kObjectBytes;
+  }
+
  private:
   std::shared_ptr<gpu::DeviceTimeline> timeline_;
+  int64_t objects_ = 0;
 };
 
 gpu::DeviceTimeline& timelineOf(Napi::Value value) { return Box<OwnedDevice>::unwrap(value).timeline(); }
@@ -67,7 +76,7 @@ Napi::Value requestDevice(Call call) {
                         {"lockedFormats", lockedFormats(env, grant.features)}});
 }
 
-// (device, words, count, atOnce, attachment)
+// (device, words, count, atOnce, attachment, liveObjects)
 Napi::Value flush(Call call) {
   const std::span<uint8_t> stream = bytesOf(call[1]);
   const size_t count = u32Of(call[2]);
@@ -75,7 +84,9 @@ Napi::Value flush(Call call) {
     throw Napi::RangeError::New(call.Env(), "The batch is not within the stream.");
   }
   const gpu::Batch batch{{reinterpret_cast<const uint32_t*>(stream.data()), count}, bytesOf(call[4])};
-  gpu::DeviceTimeline& timeline = timelineOf(call[0]);
+  OwnedDevice& device = Box<OwnedDevice>::unwrap(call[0]);
+  device.weighObjects(u32Of(call[5]));
+  gpu::DeviceTimeline& timeline = device.timeline();
   const loop::Interruption interruption = abandonOnTermination(call, timeline);
   const bool busy = timeline.execute(batch, booleanOf(call[3]));
   Environment::of(call.Env()).reportMemory();

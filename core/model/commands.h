@@ -19,14 +19,14 @@ namespace ngpu {
 
 class CommandList;
 
-#define NGPU_COMMANDS(X)                                                                                              \
-  X(CopyBufferToBuffer)                                                                                               \
-  X(CopyBufferToTexture) X(CopyTextureToBuffer) X(CopyTextureToTexture) X(ClearBuffer) X(ResolveQuerySet)             \
-      X(PushDebugGroup) X(PopDebugGroup) X(InsertDebugMarker) X(BeginComputePass) X(BeginRenderPass) X(EndPass)       \
-          X(SetBindGroup) X(SetImmediates) X(SetComputePipeline) X(Dispatch) X(DispatchIndirect) X(SetRenderPipeline) \
-              X(SetVertexBuffer) X(SetIndexBuffer) X(Draw) X(DrawIndexed) X(DrawIndirect) X(SetViewport)              \
-                  X(SetScissorRect) X(SetBlendConstant) X(SetStencilReference) X(BeginOcclusionQuery)                 \
-                      X(EndOcclusionQuery) X(ExecuteBundle)
+// clang-format off
+#define NGPU_COMMANDS(X) X(CopyBufferToBuffer) X(CopyBufferToTexture) X(CopyTextureToBuffer) X(CopyTextureToTexture) \
+  X(ClearBuffer) X(ResolveQuerySet) X(PushDebugGroup) X(PopDebugGroup) X(InsertDebugMarker) X(BeginComputePass) \
+  X(BeginRenderPass) X(EndPass) X(SetBindGroup) X(SetImmediates) X(SetComputePipeline) X(Dispatch) \
+  X(DispatchIndirect) X(SetRenderPipeline) X(SetVertexBuffer) X(SetIndexBuffer) X(Draw) X(DrawIndexed) \
+  X(DrawIndirect) X(SetViewport) X(SetScissorRect) X(SetBlendConstant) X(SetStencilReference) X(BeginOcclusionQuery) \
+  X(EndOcclusionQuery) X(ExecuteBundle)
+// clang-format on
 
 struct TimestampWrites {
   static constexpr uint32_t kNone = UINT32_MAX;

@@ -145,7 +145,8 @@ class Stream {
     if (committed === 0) return;
     this.wordsSinceSubmit += committed;
     const atOnce = !this.slow && (attachment !== undefined || this.wordsSinceSubmit <= RUN_AT_ONCE);
-    const busy = !channel.closed && addon().flush(this.native, this.words, committed, atOnce, attachment);
+    const liveObjects = this.lastId - this.freeIds.length;
+    const busy = !channel.closed && addon().flush(this.native, this.words, committed, atOnce, attachment, liveObjects);
     this.committed = this.position = 0;
     this.attachment = undefined;
     this.slow = false;
