@@ -7,15 +7,15 @@
 namespace ngpu::wgsl::back {
 namespace {
 
-using Parts = std::initializer_list<const char*>;
+using Parts = std::vector<const char*>;
 
-void expectParts(const std::string& code, Parts present, Parts absent = {}) {
+void expectParts(const std::string& code, const Parts& present, const Parts& absent = {}) {
   for (const char* part : present) EXPECT_GT(occurrences(code, part), 0) << part << " is not in\n" << code;
   for (const char* part : absent) EXPECT_EQ(occurrences(code, part), 0) << part << " is in\n" << code;
 }
 
 // For each type: a fragment shader that has a variable `x` of that type, T, and keeps the value of each expression.
-void expectValid(Parts types, Parts expressions) {
+void expectValid(const Parts& types, const Parts& expressions) {
   std::string body;
   for (const char* expression : expressions) body += fmt::format("{{ var kept = {}; }}\n", expression);
   for (const char* type : types) {
