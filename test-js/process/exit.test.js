@@ -15,11 +15,13 @@ test('a device that is left alive, with listeners, does not hold the process ope
 });
 
 test('a pending map does', async () => {
-  const last = await inChild(async ({ keepBusy, openDevice, readBuffer }) => {
+  const last = await inChild(async ({ keepBusy, openDevice, readBuffer, storageBuffer, submit }) => {
     const device = await openDevice();
     const buffer = readBuffer(device, 8 << 20);
+    const source = storageBuffer(device, buffer.size);
+    device.queue.writeBuffer(source, 0, new Uint8Array(buffer.size).fill(9));
     keepBusy(device, 1000);
-    device.queue.writeBuffer(buffer, 0, new Uint8Array(buffer.size).fill(9));
+    submit(device, (encoder) => encoder.copyBufferToBuffer(source, buffer));
     await buffer.mapAsync(GPUMapMode.READ);
     return new Uint8Array(buffer.getMappedRange()).at(-1);
   });
@@ -33,11 +35,11 @@ test('work that nobody waits for does not, however long it is', async () => {
   });
 });
 
-async function endInMidWork({ openDevice, readBuffer, runAway, sleep, data: how }) {
+async function endInMidWork({ openDevice, readBuffer, runAway, sleep, submit, data: how }) {
   const device = await openDevice();
   const buffer = readBuffer(device, 4);
   runAway(device);
-  device.queue.writeBuffer(buffer, 0, new Uint8Array(4));
+  submit(device, (encoder) => encoder.clearBuffer(buffer)); // So the map waits for the shader, for ever.
   buffer.mapAsync(GPUMapMode.READ);
   await sleep(200);
   for (let i = 0; i < 20; i++) {
