@@ -35,7 +35,7 @@ constexpr std::pair<std::string_view, bool DebugSwitches::*> kFlags[] = {
     {"intercept", &DebugSwitches::intercept},      {"validate", &DebugSwitches::validate},
 };
 
-constexpr std::pair<std::string_view, VkResult> kResults[] = {
+constexpr std::pair<std::string_view, VkResult> kInjectableResults[] = {
     {"device-memory", VK_ERROR_OUT_OF_DEVICE_MEMORY},
     {"host-memory", VK_ERROR_OUT_OF_HOST_MEMORY},
     {"device-lost", VK_ERROR_DEVICE_LOST},
@@ -88,7 +88,7 @@ Status parseFault(std::string_view text, Fault& fault) {
   }
   if (!parsePositive(target, fault.callsLeft)) return invalid("'{}' is not the number of a call.", target);
   if (text.empty()) return {};
-  for (const auto& [name, result] : kResults) {
+  for (const auto& [name, result] : kInjectableResults) {
     if (name != text) continue;
     fault.result = result;
     return {};
