@@ -76,7 +76,7 @@ Napi::Value requestDevice(Call call) {
                         {"lockedFormats", lockedFormats(env, grant.features)}});
 }
 
-// (device, words, count, atOnce, attachment, liveObjects)
+// (device, words, count, cost, attachment, liveObjects)
 Napi::Value flush(Call call) {
   const std::span<uint8_t> stream = bytesOf(call[1]);
   const size_t count = u32Of(call[2]);
@@ -88,7 +88,7 @@ Napi::Value flush(Call call) {
   device.weighObjects(u32Of(call[5]));
   gpu::DeviceTimeline& timeline = device.timeline();
   const loop::Interruption interruption = abandonOnTermination(call, timeline);
-  const bool busy = timeline.execute(batch, booleanOf(call[3]));
+  const bool busy = timeline.execute(batch, static_cast<gpu::BatchCost>(u32Of(call[3])));
   Environment::of(call.Env()).reportMemory();
   return Napi::Boolean::New(call.Env(), busy);
 }

@@ -52,14 +52,15 @@ void DeviceTimeline::openBackend(Request request) {
   answer(request, event::Done{});
 }
 
-bool DeviceTimeline::execute(Batch batch, bool atOnce) {
+bool DeviceTimeline::execute(Batch batch, BatchCost cost) {
   if (ending_) return false;
   // A driver may make its callers wait for the submission that it is running, and that may never end. Without a
-  // watchdog, a large upload takes that risk rather than be copied twice.
+  // watchdog, a large upload takes that risk rather than be copied twice, and so does a map, which seldom calls the
+  // driver.
   const bool gpuIdle = watcher_.unfinished() == 0;
-  const bool inPlace =
-      batch.attachment.size() > kLargestCopiedAttachment && (gpuIdle || host().options().watchdogMs == 0);
-  if (inPlace || (atOnce && gpuIdle)) {
+  const bool mayRisk = gpuIdle || host().options().watchdogMs == 0;
+  const bool inPlace = batch.attachment.size() > kLargestCopiedAttachment && mayRisk;
+  if (inPlace || (cost == BatchCost::Small && gpuIdle) || (cost == BatchCost::OnlyMaps && mayRisk)) {
     if (const auto turn = inPlace ? strand_->awaitTurn() : strand_->tryTurn()) {
       toldNews_ = false;
       run(batch);

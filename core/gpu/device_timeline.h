@@ -23,6 +23,13 @@ struct Batch {
   Bytes attachment;  // The large argument of the last command, if it has one.
 };
 
+// How much a batch may cost, as JS judges it. Numbered as in js/api/stream.js.
+enum class BatchCost : uint8_t {
+  Large,
+  Small,
+  OnlyMaps,  // One mapAsync(), with nothing else since the last submit.
+};
+
 class DeviceTimeline final : public loop::CompletionWatcher::Source,
                              public std::enable_shared_from_this<DeviceTimeline> {
  public:
@@ -34,7 +41,7 @@ class DeviceTimeline final : public loop::CompletionWatcher::Source,
   // For the JS thread.
 
   // The batch is read only during the call. True when news may still come of it: event::Idle then follows.
-  bool execute(Batch batch, bool atOnce);
+  bool execute(Batch batch, BatchCost cost);
   // Loses the device after the batches so far have been validated.
   void requestLoss(DeviceLostReason reason, std::string message);
   // JS has let go.

@@ -11,7 +11,7 @@ namespace {
 
 // Values of VkDriverId.
 constexpr uint32_t kRadv = 3;
-constexpr uint32_t kNvidiaVendorId = 4;
+constexpr uint32_t kNvidiaProprietary = 4;
 constexpr uint32_t kIntelMesa = 6;
 constexpr uint32_t kLavapipe = 13;
 
@@ -66,7 +66,7 @@ constexpr Row kFaults[] = {
                .response = Response::Workaround,
                .nestingLimit = 80}},
     // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.
-    {.driverId = kNvidiaVendorId,
+    {.driverId = kNvidiaProprietary,
      .fault = {.id = "array-length-overflows",
                .symptom = "arrayLength() can give 0 for a binding of 2 GiB or more.",
                .remedy = "maxStorageBufferBindingSize stops at 2 GiB - 4.",
@@ -110,7 +110,7 @@ DriverVersion driverVersionOf(const AdapterProperties& adapter) {
     if (const auto version = parseDriverVersion(rest.substr(0, rest.find_first_not_of("0123456789.")))) return *version;
   }
   const uint32_t packed = adapter.driverVersion;
-  if (adapter.driverId == kNvidiaVendorId)
+  if (adapter.driverId == kNvidiaProprietary)
     return {packed >> 22, (packed >> 14) & 0xFF, (packed >> 6) & 0xFF, packed & 0x3F};
   return {packed >> 22, (packed >> 12) & 0x3FF, packed & 0xFFF, 0};
 }

@@ -191,7 +191,7 @@ implement('GPUBuffer', {
         if (type === 'refused') reject(new DOMException(value.message, 'OperationError'));
         else reject(new DOMException('GPUBuffer.mapAsync: the device is lost.', 'AbortError'));
       }
-      self.stream.request((request) => commands.GPUBuffer.mapAsync(self, request, mode, offset, size), onAnswer);
+      self.stream.request((request) => commands.GPUBuffer.mapAsync(self, request, mode, offset, size), onAnswer, true);
       state.abortMap = reject;
       listAsMapped(self);
     });

@@ -16,6 +16,9 @@ const CAPACITY = FULL + 2 * SLACK;
 /** Up to this much since the last submit, running a batch at once costs less than waking another thread. */
 const RUN_AT_ONCE = 256;
 
+/** The core's BatchCost. */
+const [LARGE, SMALL, ONLY_MAPS] = [0, 1, 2];
+
 /** More bytes than this are read where they are, during the call, and not copied into the stream first. */
 const INLINE_BYTES = 32768;
 const ATTACHED = 0xffffffff;
@@ -140,13 +143,15 @@ class Stream {
     Object.assign(this, { words, floats, octets });
   }
 
-  flush() {
+  /** @param {boolean} onlyMaps */
+  flush(onlyMaps = false) {
     const { committed, attachment, channel } = this;
     if (committed === 0) return;
-    this.wordsSinceSubmit += committed;
-    const atOnce = !this.slow && (attachment !== undefined || this.wordsSinceSubmit <= RUN_AT_ONCE);
+    if (!onlyMaps) this.wordsSinceSubmit += committed;
+    const small = !this.slow && (attachment !== undefined || this.wordsSinceSubmit <= RUN_AT_ONCE);
+    const cost = onlyMaps ? ONLY_MAPS : small ? SMALL : LARGE;
     const liveObjects = this.lastId - this.freeIds.length;
-    const busy = !channel.closed && addon().flush(this.native, this.words, committed, atOnce, attachment, liveObjects);
+    const busy = !channel.closed && addon().flush(this.native, this.words, committed, cost, attachment, liveObjects);
     this.committed = this.position = 0;
     this.attachment = undefined;
     this.slow = false;
@@ -161,10 +166,12 @@ class Stream {
    * @template T
    * @param {(request: number) => T} write
    * @param {import('./channel.js').Listener} onAnswer
+   * @param {boolean} maps Whether it is a mapAsync().
    */
-  request(write, onAnswer) {
+  request(write, onAnswer, maps = false) {
+    const alone = this.committed === 0 && this.wordsSinceSubmit === 0;
     const written = this.channel.request(write, onAnswer);
-    this.flush();
+    this.flush(maps && alone);
     return written;
   }
 

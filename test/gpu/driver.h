@@ -64,7 +64,9 @@ class Driver {
 
   DeviceTimeline& device() const { return *device_; }
   Host& host() const { return *host_; }
-  void run(std::span<const uint32_t> words, bool atOnce = true) const { device_->execute({words, {}}, atOnce); }
+  void run(std::span<const uint32_t> words, bool atOnce = true) const {
+    device_->execute({words, {}}, atOnce ? BatchCost::Small : BatchCost::Large);
+  }
 
   // Skips events of other kinds.
   template <class Kind>
