@@ -1,5 +1,7 @@
 #include "gpu/device_timeline.h"
 
+#include <malloc.h>
+
 #include "gpu/stream/reader.h"
 #include "policy/identity.h"
 
@@ -17,6 +19,13 @@ constexpr size_t kLargestCopiedAttachment = 4 << 20;
 constexpr size_t kMostUndeliveredNews = 10000;
 // How often a loss that waits its turn looks whether the timeline is stuck.
 constexpr std::chrono::milliseconds kStuckCheck(100);
+
+// Each device's driver threads allocate from another of glibc's arenas, and each arena keeps what was freed in it.
+void returnFreeHeap() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
 
 }  // namespace
 
@@ -244,7 +253,10 @@ void DeviceTimeline::announce(const event::Lost& loss) {
 void DeviceTimeline::shutDownIfQuiet() {
   if (!objectsDropped_ || backgroundJobs_ > 0 || !device_.hasBackend()) return;
   // Dropping the remains waits for the GPU, which a runaway shader never allows.
-  loop::spawn([remains = std::make_shared<vulkan::Remains>(device_.backend().shutDown())] { remains->reset(); });
+  loop::spawn([remains = std::make_shared<vulkan::Remains>(device_.backend().shutDown())] {
+    remains->reset();
+    returnFreeHeap();
+  });
 }
 
 }  // namespace ngpu::gpu

@@ -179,9 +179,12 @@ implement('GPUBuffer', {
     return new Promise((resolve, reject) => {
       /** @type {import('./channel.js').Listener} */
       function onAnswer(type, value) {
-        if (state.abortMap !== reject) return type === 'mapped' && addon().releaseMapping(value);
+        // A map that was pending when the program lost the device fails, even if the GPU had just finished.
+        const succeeds = type === 'mapped' && state.abortMap === reject && !self.stream.device.state.ending;
+        if (type === 'mapped' && !succeeds) addon().releaseMapping(value);
+        if (state.abortMap !== reject) return;
         state.abortMap = undefined;
-        if (type === 'mapped') {
+        if (succeeds) {
           const writable = mode === namespaces.GPUMapMode.WRITE;
           const end = size === undefined ? state.size : offset + size;
           state.mapping = { start: offset, end, writable, memory: value, whole: undefined, ranges: [] };

@@ -94,6 +94,14 @@ for (const [name, lose] of Object.entries({ 'loseDevice()': loseDevice, 'destroy
   });
 }
 
+test('loseDevice() aborts a pending map even when its answer is already on the way', async () => {
+  const device = await openDevice(createQuiet().gpu);
+  const pending = readBuffer(device, 4).mapAsync(GPUMapMode.READ);
+  memoryUsage(device); // Returns once the map has run.
+  loseDevice(device);
+  await assert.rejects(pending, { name: 'AbortError' });
+});
+
 test('a loss expires the adapters handed out before it', async () => {
   const { gpu } = createQuiet();
   const earlier = await gpu.requestAdapter();
