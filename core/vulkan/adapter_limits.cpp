@@ -10,7 +10,7 @@ namespace {
 // which is the lowest maxPerStageResources of a driver that has so many.
 constexpr uint64_t kMostSampledTextures = 48;
 constexpr uint64_t kMostStorageBuffers = 32;
-constexpr uint64_t kMostStorageTextures = 16;
+constexpr uint64_t kMostStorageTextures = 8;  // As the largest tier has.
 constexpr uint64_t kMostUniformBuffers = 16;
 constexpr uint64_t kMostSamplers = 32;
 
