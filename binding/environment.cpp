@@ -1,7 +1,5 @@
 #include "environment.h"
 
-#include "loop/threads.h"
-
 namespace ngpu::binding {
 namespace {
 
@@ -47,7 +45,6 @@ void Environment::install(Napi::Env env, Napi::Object exports) {
     throw Napi::Error::New(env, "navigator-gpu needs the libuv event loop, and cannot attach to it.");
   }
   if (napi_add_async_cleanup_hook(env, close, self, nullptr) != napi_ok) throw Napi::Error::New(env);
-  loop::guardExit();
 
   define(exports, "listen", [](Call call) {
     of(call.Env()).listener_ = Napi::Persistent(call[0].As<Napi::Function>());

@@ -18,7 +18,9 @@ Host::Host(policy::Options options, std::shared_ptr<Outlet> outlet)
       outlet_(std::move(outlet)),
       budget_(options_.memoryBudget),
       shaders_(options_.cachePartition),
-      losses_(options_.lossLimit) {}
+      losses_(options_.lossLimit) {
+  loop::guardExit();  // All background work starts from a host.
+}
 
 Host::~Host() {
   // Unloading a driver is as slow as loading it.
