@@ -60,6 +60,7 @@ event::Adapters Host::chooseAdapters(const policy::AdapterRequest& wanted) {
                         "install libvulkan1 mesa-vulkan-drivers).",
                         instance->problem())};
   }
+  if (availability == vulkan::Availability::Failed) return {{}, fmt::format("No adapter: {}.", instance->problem())};
   const auto loader =
       availability == vulkan::Availability::NoLoader ? policy::Loader::Missing : policy::Loader::Present;
   policy::Choice choice = policy::chooseAdapters(instance->adapters(), options_, wanted, loader);

@@ -1,4 +1,6 @@
 // What a driver says about one of its devices, in WebGPU's terms and before any host policy.
+//
+// The rules between features and between limits need not hold yet: policy::capabilitiesOf() sees to those.
 #pragma once
 
 #include <cstdint>

@@ -92,6 +92,7 @@ bool meets(const Capabilities& have, const Capabilities& tier) {
          });
 }
 
+// Also drops each feature that lacks one that it requires.
 FeatureSet withhold(FeatureSet features, FeatureSet hidden) {
   for (size_t i = 0; i < kEnumCount<FeatureName>; i++) {
     if (hidden.has(static_cast<FeatureName>(i))) features.remove(static_cast<FeatureName>(i));

@@ -1,6 +1,7 @@
 #include "vulkan/adapter.h"
 
 #include <algorithm>
+#include <vector>
 
 namespace ngpu::vulkan {
 namespace {
@@ -49,15 +50,6 @@ void forEachNeed(VulkanFeatures& f, Need need) {
 #undef NGPU_NEED
 }
 
-// A feature, and one without which it is not offered. A feature comes after those that it depends on.
-constexpr std::pair<FeatureName, FeatureName> kDependencies[] = {
-    {TextureCompressionBcSliced3d, TextureCompressionBc},
-    {TextureCompressionAstcSliced3d, TextureCompressionAstc},
-    {TextureFormatsTier1, Rg11b10ufloatRenderable},
-    {TextureFormatsTier2, TextureFormatsTier1},
-    {SubgroupSizeControl, Subgroups},
-};
-
 constexpr VkFormatFeatureFlags kEveryFormatNeeds =
     VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_TRANSFER_DST_BIT;
 
@@ -94,17 +86,33 @@ bool formatHasCaps(const InstanceFunctions& vk, const Adapter& adapter, const Fo
   }
   if (!hasFormatFeatures(vk, adapter, format, flags)) return false;
 
-  const auto allows = [&](VkImageType type, VkImageUsageFlags usage, VkSampleCountFlags samples) {
+  const auto allows = [&](VkImageType type, VkImageUsageFlags usage, VkSampleCountFlags samples,
+                          VkImageCreateFlags createFlags = 0) {
     VkImageFormatProperties properties{};
-    return vk.vkGetPhysicalDeviceImageFormatProperties(adapter.handle, format, type, VK_IMAGE_TILING_OPTIMAL,
-                                                       usage | VK_IMAGE_USAGE_SAMPLED_BIT, 0,
-                                                       &properties) == VK_SUCCESS &&
+    return vk.vkGetPhysicalDeviceImageFormatProperties(
+               adapter.handle, vulkanFormat(info.id, adapter.depthFormats), type, VK_IMAGE_TILING_OPTIMAL,
+               usage | VK_IMAGE_USAGE_SAMPLED_BIT, createFlags, &properties) == VK_SUCCESS &&
            (properties.sampleCounts & samples);
   };
+  constexpr VkImageCreateFlags kOtherViews = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
+  if (throughRgba && !allows(VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_STORAGE_BIT, VK_SAMPLE_COUNT_1_BIT, kOtherViews)) {
+    return false;
+  }
   if ((caps & FormatCaps::kVolume) && !allows(VK_IMAGE_TYPE_3D, 0, VK_SAMPLE_COUNT_1_BIT)) return false;
-  const VkImageUsageFlags attachment =
-      info.color ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
-  return !(caps & FormatCaps::kMultisample) || allows(VK_IMAGE_TYPE_2D, attachment, VK_SAMPLE_COUNT_4_BIT);
+  return !(caps & FormatCaps::kMultisample) || allows(VK_IMAGE_TYPE_2D, attachmentUsage(info), VK_SAMPLE_COUNT_4_BIT);
+}
+
+// The formats that WebGPU has without any feature, and that Vulkan does not promise.
+void checkBaseFormats(const InstanceFunctions& vk, Adapter& adapter, AdapterProperties& properties) {
+  for (const FormatInfo& info : kFormats) {
+    if (info.color || info.requiredFeature || formatHasCaps(vk, adapter, info, FormatCaps::kRender)) continue;
+    properties.unusableBecause = fmt::format("it cannot render to, sample and copy the format {}", info.id);
+  }
+  for (const VertexFormatInfo& info : kVertexFormats) {
+    VkFormatProperties format{};
+    vk.vkGetPhysicalDeviceFormatProperties(adapter.handle, vulkanFormat(info.id), &format);
+    if (!(format.bufferFeatures & VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT)) adapter.missingVertexFormats.add(info.id);
+  }
 }
 
 void removeFeaturesThatFormatsLack(const InstanceFunctions& vk, const Adapter& adapter, FeatureSet& features) {
@@ -142,9 +150,6 @@ void findFeatures(const InstanceFunctions& vk, Adapter& adapter, AdapterProperti
   if (adapter.timestampBits == 0) features.remove(TimestampQuery);
   if (!hasSubgroups(adapter)) features.remove(Subgroups);
   if (!(adapter.v13.requiredSubgroupSizeStages & VK_SHADER_STAGE_COMPUTE_BIT)) features.remove(SubgroupSizeControl);
-  for (const auto& [feature, needed] : kDependencies) {
-    if (!features.has(needed)) features.remove(feature);
-  }
 
   if (!features.has(TextureCompressionBc) && !features.hasAll({TextureCompressionEtc2, TextureCompressionAstc})) {
     properties.unusableBecause = "it has neither BC, nor both ETC2 and ASTC, texture compression";
@@ -182,12 +187,12 @@ bool findQueueFamily(const InstanceFunctions& vk, Adapter& adapter) {
   return false;
 }
 
-std::vector<VkExtensionProperties> listExtensions(const InstanceFunctions& vk, const Adapter& adapter) {
+bool listExtensions(const InstanceFunctions& vk, const Adapter& adapter,
+                    std::vector<VkExtensionProperties>& extensions) {
   uint32_t count = 0;
-  if (vk.vkEnumerateDeviceExtensionProperties(adapter.handle, nullptr, &count, nullptr) < 0) return {};
-  std::vector<VkExtensionProperties> extensions(count);
-  if (vk.vkEnumerateDeviceExtensionProperties(adapter.handle, nullptr, &count, extensions.data()) < 0) return {};
-  return extensions;
+  if (vk.vkEnumerateDeviceExtensionProperties(adapter.handle, nullptr, &count, nullptr) < 0) return false;
+  extensions.resize(count);
+  return vk.vkEnumerateDeviceExtensionProperties(adapter.handle, nullptr, &count, extensions.data()) >= 0;
 }
 
 AdapterType adapterType(VkPhysicalDeviceType type) {
@@ -235,7 +240,12 @@ AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter)
     return properties;
   }
 
-  const std::vector<VkExtensionProperties> extensions = listExtensions(vk, adapter);
+  // To go on without them would drop the workarounds that need one.
+  std::vector<VkExtensionProperties> extensions;
+  if (!listExtensions(vk, adapter, extensions)) {
+    properties.unusableBecause = "its driver failed to list its extensions";
+    return properties;
+  }
   const auto has = [&](std::string_view name) {
     return std::any_of(extensions.begin(), extensions.end(),
                        [name](const auto& one) { return one.extensionName == name; });
@@ -258,6 +268,7 @@ AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter)
   adapter.depthFormats = chooseDepthFormats(vk, adapter);
   if (!findQueueFamily(vk, adapter)) properties.unusableBecause = "it has no queue for both graphics and compute";
 
+  checkBaseFormats(vk, adapter, properties);
   findFeatures(vk, adapter, properties);
   findLimits(adapter, properties);
   adapter.isCore = properties.features.has(CoreFeaturesAndLimits);

@@ -1,14 +1,11 @@
-// The open Vulkan instance, and what its physical devices can do.
+// What a physical device can do. core/policy brings that within the guarantees of the WebGPU specification.
 #pragma once
 
-#include <atomic>
-#include <string>
-#include <vector>
+#include <algorithm>
 
 #include "model/adapter_properties.h"
 #include "vulkan/format_map.h"
 #include "vulkan/functions.h"
-#include "vulkan/instance.h"
 
 namespace ngpu::vulkan {
 
@@ -36,11 +33,14 @@ struct Adapter {
   VkPhysicalDeviceMemoryProperties memory{};
   VulkanFeatures features;
   DepthFormats depthFormats;
+  EnumSet<VertexFormat> missingVertexFormats;
   AdapterType type = AdapterType::Other;
   bool isTooOld = false;
   bool isCore = false;  // Has what CoreFeaturesAndLimits needs.
   uint32_t queueFamily = 0;
   uint32_t timestampBits = 0;
+
+  uint64_t largestBuffer() const { return std::min(v11.maxMemoryAllocationSize, v13.maxBufferSize); }
 };
 
 // Fills in `adapter`, whose handle is set, and says what it is in WebGPU's terms.
@@ -48,23 +48,5 @@ AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter)
 Limits limitsOf(const Adapter& adapter);
 // What to enable for a device with these WebGPU features.
 VulkanFeatures featuresToEnable(const Adapter& adapter, FeatureSet features);
-
-// Shared by the Instances and devices that were made from it.
-struct Loader {
-  Loader() = default;
-  Loader(const Loader&) = delete;
-  Loader& operator=(const Loader&) = delete;
-  ~Loader();
-
-  Availability availability = Availability::Available;
-  std::string problem;
-  VkInstance instance = nullptr;
-  VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
-  bool hasDebugUtils = false;
-  InstanceFunctions vk;
-  mutable std::atomic<bool> hasLavapipeDevice = false;
-  std::vector<Adapter> adapters;
-  std::vector<AdapterProperties> properties;  // Of the same adapters.
-};
 
 }  // namespace ngpu::vulkan

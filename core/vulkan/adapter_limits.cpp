@@ -1,4 +1,4 @@
-// Vulkan's limits as WebGPU's, within the specification's adapter capability guarantees.
+// Vulkan's limits as WebGPU's, as far as the backend can honour them. The rules between limits are core/policy's.
 #include <algorithm>
 
 #include "vulkan/adapter.h"
@@ -14,8 +14,6 @@ constexpr uint64_t kMostStorageTextures = 8;  // As the largest tier has.
 constexpr uint64_t kMostUniformBuffers = 16;
 constexpr uint64_t kMostSamplers = 32;
 
-// NVIDIA's OpArrayLength gives 0 from 2 GiB up.
-constexpr uint64_t kLargestStorageBinding = (uint64_t{1} << 31) - 4;
 // Vulkan counts the builtins among the components that pass between stages.
 constexpr uint64_t kVariablesForBuiltins = 4;
 
@@ -74,32 +72,30 @@ Limits limitsOf(const Adapter& adapter) {
   limits.maxTextureDimension3D = least(vk.maxImageDimension3D, limits.maxTextureDimension2D);
   limits.maxTextureArrayLayers = least(vk.maxImageArrayLayers, UINT16_MAX);
 
-  limits.maxBufferSize = least(adapter.v11.maxMemoryAllocationSize, adapter.v13.maxBufferSize) & ~uint64_t{255};
-  limits.maxUniformBufferBindingSize =
-      least(vk.maxUniformBufferRange, limits.maxBufferSize, kLargestStorageBinding) & ~uint64_t{15};
-  limits.maxStorageBufferBindingSize =
-      least(vk.maxStorageBufferRange, limits.maxBufferSize, kLargestStorageBinding) & ~uint64_t{3};
-  limits.minUniformBufferOffsetAlignment = std::max<uint64_t>(vk.minUniformBufferOffsetAlignment, 32);
-  limits.minStorageBufferOffsetAlignment = std::max<uint64_t>(vk.minStorageBufferOffsetAlignment, 32);
+  limits.maxBufferSize = adapter.largestBuffer() & ~uint64_t{255};
+  limits.maxUniformBufferBindingSize = vk.maxUniformBufferRange & ~uint64_t{15};
+  limits.maxStorageBufferBindingSize = vk.maxStorageBufferRange;
+  limits.minUniformBufferOffsetAlignment = vk.minUniformBufferOffsetAlignment;
+  limits.minStorageBufferOffsetAlignment = vk.minStorageBufferOffsetAlignment;
 
   limits.maxVertexBuffers = least(vk.maxVertexInputBindings, kMaxVertexBuffers);
   limits.maxVertexAttributes = least(vk.maxVertexInputAttributes, kMaxVertexAttributes);
   limits.maxVertexBufferArrayStride =
-      least(vk.maxVertexInputBindingStride, uint64_t{vk.maxVertexInputAttributeOffset} + 1, 4096) & ~uint64_t{3};
+      least(vk.maxVertexInputBindingStride, uint64_t{vk.maxVertexInputAttributeOffset} + 1, 4096);
   const uint64_t variables =
       least(vk.maxVertexOutputComponents / 4, vk.maxFragmentInputComponents / 4, kMaxInterStageVariables);
+  // At the least, the position takes one.
   limits.maxInterStageShaderVariables =
-      std::max(limits.maxInterStageShaderVariables, variables - kVariablesForBuiltins);
+      least(std::max(limits.maxInterStageShaderVariables, variables - kVariablesForBuiltins), variables - 1);
   limits.maxColorAttachments = least(vk.maxColorAttachments, vk.maxFragmentOutputAttachments, kMaxColorAttachments);
   limits.maxColorAttachmentBytesPerSample = limits.maxColorAttachments * 16;  // Vulkan has no such limit.
   setBindingCounts(vk, limits);
 
-  const uint64_t invocations = vk.maxComputeWorkGroupInvocations;
   limits.maxComputeWorkgroupStorageSize = vk.maxComputeSharedMemorySize;
-  limits.maxComputeInvocationsPerWorkgroup = invocations;
-  limits.maxComputeWorkgroupSizeX = least(vk.maxComputeWorkGroupSize[0], invocations);
-  limits.maxComputeWorkgroupSizeY = least(vk.maxComputeWorkGroupSize[1], invocations);
-  limits.maxComputeWorkgroupSizeZ = least(vk.maxComputeWorkGroupSize[2], invocations);
+  limits.maxComputeInvocationsPerWorkgroup = vk.maxComputeWorkGroupInvocations;
+  limits.maxComputeWorkgroupSizeX = vk.maxComputeWorkGroupSize[0];
+  limits.maxComputeWorkgroupSizeY = vk.maxComputeWorkGroupSize[1];
+  limits.maxComputeWorkgroupSizeZ = vk.maxComputeWorkGroupSize[2];
   limits.maxComputeWorkgroupsPerDimension =
       least(vk.maxComputeWorkGroupCount[0], vk.maxComputeWorkGroupCount[1], vk.maxComputeWorkGroupCount[2]);
   return limits;

@@ -5,7 +5,7 @@
 #include "base/math.h"
 #include "vulkan/buffer.h"
 #include "vulkan/context.h"
-#include "vulkan/enum_map.h"
+#include "vulkan/sampler.h"
 #include "vulkan/texture.h"
 
 namespace ngpu::vulkan {
@@ -13,11 +13,6 @@ namespace {
 
 constexpr uint32_t kSetsInFirstPool = 8;
 constexpr size_t kMostPoolDoublings = 5;
-
-template <class... Values>
-void appendToKey(std::string& key, const Values&... values) {
-  (key.append(reinterpret_cast<const char*>(&values), sizeof(Values[1])), ...);
-}
 
 VkShaderStageFlags shaderStages(uint32_t visibility) {
   return (visibility & ShaderStage::kVertex ? VK_SHADER_STAGE_VERTEX_BIT : 0) |
@@ -44,7 +39,7 @@ VkDescriptorType descriptorType(BindingKind kind, bool isDynamic) {
 }
 
 Status describe(Driver& driver, BindingKind kind, const BoundResource& resource, DescriptorInfo& info) {
-  if (kind < BindingKind::Sampler) {
+  if (isBuffer(kind)) {
     NGPU_TRY(resource.buffer->ensureHandle());
     // Vulkan has no empty binding. No shader can use one, so any range will do.
     info.buffer = {resource.buffer->handle(), resource.size ? resource.offset : 0, resource.size ? resource.size : 4};
@@ -52,7 +47,7 @@ Status describe(Driver& driver, BindingKind kind, const BoundResource& resource,
   }
   info.image = {};
   if (kind == BindingKind::Sampler) {
-    NGPU_TRY_ASSIGN(info.image.sampler, resource.sampler->handle());
+    info.image.sampler = resource.sampler->handle();
     return {};
   }
   const bool isSampled = kind == BindingKind::SampledTexture;
@@ -60,44 +55,6 @@ Status describe(Driver& driver, BindingKind kind, const BoundResource& resource,
                   resource.view->handle(driver, isSampled ? ViewRole::Sampled : ViewRole::Storage));
   info.image.imageLayout = isSampled ? resource.view->texture().sampledLayout() : VK_IMAGE_LAYOUT_GENERAL;
   return {};
-}
-
-Owned<Sampler> Sampler::create(Context* context, const SamplerDescriptor& d) {
-  std::string key = "S";
-  appendToKey(key, d.addressModeU, d.addressModeV, d.addressModeW, d.magFilter, d.minFilter, d.mipmapFilter,
-              d.lodMinClamp, d.lodMaxClamp, d.compare.has_value(), d.compare.value_or(CompareFunction::Never),
-              d.maxAnisotropy);
-  if (Owned<Sampler> equal = context ? context->findInterned<Sampler>(key) : nullptr) return equal;
-  return Owned<Sampler>(new Sampler(context, std::move(key), d));
-}
-
-Result<VkSampler> Sampler::handle() {
-  if (handle_) return handle_;
-  NGPU_TRY(checkNotEvicted());
-  Driver& driver = *context_->driver;
-  const SamplerDescriptor& d = descriptor_;
-  const float anisotropy = std::min<float>(d.maxAnisotropy, driver.adapter.limits.maxSamplerAnisotropy);
-  const VkSamplerCreateInfo info{
-      .sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
-      .magFilter = toVulkan(d.magFilter),
-      .minFilter = toVulkan(d.minFilter),
-      .mipmapMode = toVulkan(d.mipmapFilter),
-      .addressModeU = toVulkan(d.addressModeU),
-      .addressModeV = toVulkan(d.addressModeV),
-      .addressModeW = toVulkan(d.addressModeW),
-      .anisotropyEnable = anisotropy > 1 && driver.adapter.features.base.features.samplerAnisotropy,
-      .maxAnisotropy = anisotropy,
-      .compareEnable = d.compare.has_value(),
-      .compareOp = toVulkan(d.compare.value_or(CompareFunction::Never)),
-      .minLod = d.lodMinClamp,
-      .maxLod = d.lodMaxClamp};
-  NGPU_TRY(NGPU_VK_CREATE(driver, vkCreateSampler, info, handle_));
-  return handle_;
-}
-
-void Sampler::giveUp() {
-  Interned::giveUp();
-  context_->queue.discard(context_->queue.latest(), VK_OBJECT_TYPE_SAMPLER, std::exchange(handle_, VK_NULL_HANDLE));
 }
 
 BindGroupLayout::BindGroupLayout(Context& context, std::string key, std::span<const BindingSlot> slots)
@@ -119,6 +76,7 @@ Result<Owned<BindGroupLayout>> BindGroupLayout::create(Context& context, std::sp
     auto count = std::find_if(counts.begin(), counts.end(), [type](const auto& one) { return one.type == type; });
     if (count == counts.end()) count = counts.insert(count, {type, 0});
     count->descriptorCount++;
+    if (slots[i].kind == BindingKind::Sampler) layout->samplerSlots_.push_back(i);
   }
   const VkDescriptorSetLayoutCreateInfo info{
       .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
@@ -251,8 +209,16 @@ Status BindGroup::write(Context& context, VkDescriptorSet set) const {
   return {};
 }
 
+Status BindGroup::prepareSamplers(Context& context) {
+  for (const uint32_t slot : layout_.samplerSlots()) NGPU_TRY(resources()[slot].sampler->prepare());
+  const bool isStale = std::exchange(samplerSweeps_, context.samplerSweeps) != context.samplerSweeps;
+  if (isStale && std::exchange(keepsSet_, false)) context.queue.recycle(lastUse_, layout_, set_);
+  return {};
+}
+
 Status BindGroup::prepareSetSlowly(Serial pending) {
   Context& context = *layout_.context();
+  if (!layout_.samplerSlots().empty()) NGPU_TRY(prepareSamplers(context));
   if (!keepsSet_ && !layout_.isEmpty() && !context.driver->usesDescriptorBuffer) {
     NGPU_TRY_ASSIGN(set_, layout_.takeSet());
     keepsSet_ = lastUse_ != 0;

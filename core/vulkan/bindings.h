@@ -1,4 +1,4 @@
-// Samplers, layouts and bind groups.
+// Layouts and bind groups.
 //
 // Equal layouts are one object, so comparing addresses tells whether bound sets stay compatible. A layout owns the
 // pools that its sets come from, and sets are never freed, only used again. Many bind groups serve one submission and
@@ -24,24 +24,10 @@ union DescriptorInfo {
   VkDescriptorImageInfo image;
 };
 
+constexpr bool isBuffer(BindingKind kind) { return kind < BindingKind::Sampler; }
 VkDescriptorType descriptorType(BindingKind kind, bool isDynamic);
-// Makes the handle that the descriptor needs.
+// Makes the handle that the descriptor needs. A sampler is prepared by now.
 Status describe(Driver& driver, BindingKind kind, const BoundResource& resource, DescriptorInfo& info);
-
-class Sampler final : public Interned {
- public:
-  static Owned<Sampler> create(Context* context, const SamplerDescriptor& descriptor);
-  Sampler(Context* context, std::string key, const SamplerDescriptor& descriptor)
-      : Interned(context, std::move(key)), descriptor_(descriptor) {}
-
-  Result<VkSampler> handle();
-
- private:
-  void giveUp() override;
-
-  SamplerDescriptor descriptor_;
-  VkSampler handle_ = VK_NULL_HANDLE;
-};
 
 class BindGroupLayout final : public Interned {
  public:
@@ -53,6 +39,7 @@ class BindGroupLayout final : public Interned {
   std::span<const BindingSlot> slots() const { return slots_; }
   // Whether it has no descriptors, and so needs no set.
   bool isEmpty() const { return descriptorCounts_.empty(); }
+  std::span<const uint32_t> samplerSlots() const { return samplerSlots_; }
   // Vulkan counts a slot against its limits even if no stage sees it, so such a one is left out where it can be.
   static bool hasDescriptor(const BindingSlot& slot) { return slot.visibility != 0 || slot.hasDynamicOffset; }
 
@@ -69,6 +56,7 @@ class BindGroupLayout final : public Interned {
   Status addPool();
 
   std::vector<BindingSlot> slots_;
+  std::vector<uint32_t> samplerSlots_;
   VkDescriptorSetLayout handle_ = VK_NULL_HANDLE;
   std::vector<VkDescriptorPoolSize> descriptorCounts_;  // Of one set.
   std::vector<VkDescriptorPool> pools_;
@@ -122,12 +110,14 @@ class BindGroup {
   explicit BindGroup(BindGroupLayout& layout) : layout_(layout) {}
   ~BindGroup() = default;
   Status prepareSetSlowly(Serial pending);
+  Status prepareSamplers(Context& context);
   Status write(Context& context, VkDescriptorSet set) const;
 
   // Its resources follow it in the same allocation.
   BindGroupLayout& layout_;
   VkDescriptorSet set_ = VK_NULL_HANDLE;
   Serial lastUse_ = 0;
+  uint64_t samplerSweeps_ = 0;  // Those that its set has allowed for.
   bool keepsSet_ = false;
 };
 

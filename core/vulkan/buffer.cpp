@@ -23,9 +23,16 @@ VkBufferCreateInfo createInfo(const Driver& driver, uint64_t size, bool isStagin
   return {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = size, .usage = usage};
 }
 
+// The largest whose padding still fits both a VkBuffer and an allocation.
+uint64_t largestSize(const Context& context) {
+  return context.driver->adapter.largestBuffer() & ~(context.bufferRequirements.alignment - 1);
+}
+
 // A robust access may stray anywhere in the memory that a buffer requires, so the buffer is made to span all of that.
 Result<Owned<Buffer>> reserve(Context& context, uint64_t size, MemoryUse use) {
-  NGPU_TRY(context.memory.checkSize(size));
+  if (size > largestSize(context)) {
+    return fail(ErrorKind::OutOfMemory, "{} bytes are more than the driver can hold in one buffer.", size);
+  }
   VkMemoryRequirements requirements = context.bufferRequirements;
   const uint64_t mask = requirements.alignment - 1;
   requirements.size = (std::max<uint64_t>(size, 1) + mask) & ~mask;
@@ -57,7 +64,7 @@ Result<Owned<Buffer>> Buffer::create(Context& context, uint64_t size, uint32_t u
   uint64_t slack = 0;
   if ((usage & BufferUsage::kVertex) && !context.driver->robustBuffers) {
     slack = std::min(size, context.options.limits.maxVertexBufferArrayStride);
-    if (!fitsWithin(size, slack, context.driver->adapter.v11.maxMemoryAllocationSize)) slack = 0;
+    if (!fitsWithin(size, slack, largestSize(context))) slack = 0;
   }
   Result<Owned<Buffer>> buffer = reserve(context, size + slack, use);
   if (buffer.ok()) {

@@ -11,6 +11,7 @@ namespace ngpu::vulkan {
 namespace {
 
 constexpr uint64_t kChunkSize = 1 << 20;  // A larger request gets a chunk of its own size.
+constexpr uint64_t kSmallestBindingLimit = defaultLimits(FeatureLevel::Compatibility).maxStorageBufferBindingSize;
 constexpr Serial kMostIdleSubmissions = 64;
 constexpr uint64_t kAlignment = 16;  // The largest texel block.
 
@@ -50,7 +51,9 @@ Status ChunkRing::advance(uint64_t size) {
 }
 
 Result<ChunkRing::Slice> ChunkRing::allocate(uint64_t size) {
-  if (busy_.empty() || !fitsWithin(used_, size, busy_.back().buffer->capacity())) NGPU_TRY(advance(size));
+  // The tail of a huge chunk lies past the largest storage binding, where an internal shader could not reach it.
+  const uint64_t usable = busy_.empty() ? 0 : std::min(busy_.back().buffer->capacity(), kSmallestBindingLimit);
+  if (busy_.empty() || !fitsWithin(used_, size, usable)) NGPU_TRY(advance(size));
   Chunk& chunk = busy_.back();
   const Slice slice{chunk.buffer.get(), used_, size, &chunk};
   // A flush takes whole atoms, and must not write over one that the GPU is reading.

@@ -3,6 +3,7 @@
 
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "vulkan/barriers.h"
 #include "vulkan/chunk_ring.h"
@@ -45,6 +46,8 @@ class Context {
   UsageScope scope;
   Resident* residents = nullptr;
   std::unordered_map<std::string, Interned*> interned;
+  std::unordered_set<Sampler*> samplersWithHandles;
+  uint64_t samplerSweeps = 0;  // A set that was written before the last one may name a handle that is gone.
 
   ChunkRing staging;  // Host memory for uploads.
   ChunkRing scratch;  // Device memory for internal shaders and copies.

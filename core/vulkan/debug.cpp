@@ -15,7 +15,8 @@
 namespace ngpu::vulkan {
 namespace {
 
-#define NGPU_ALL_FUNCTIONS(X) NGPU_DEVICE_FUNCTIONS_OF_INSTANCE(X) NGPU_DEVICE_FUNCTIONS(X)
+// Those that a device calls come last, starting with vkCreateDevice.
+#define NGPU_ALL_FUNCTIONS(X) NGPU_INSTANCE_FUNCTIONS(X) NGPU_DEVICE_FUNCTIONS_OF_INSTANCE(X) NGPU_DEVICE_FUNCTIONS(X)
 
 #define NGPU_INDEX(name, effect) k_##name,
 enum FunctionIndex : size_t { NGPU_ALL_FUNCTIONS(NGPU_INDEX) kFunctionCount };
@@ -42,7 +43,7 @@ constexpr std::pair<std::string_view, VkResult> kInjectableResults[] = {
 };
 
 struct Fault {
-  size_t function = kFunctionCount;  // Or any that allocates or creates.
+  size_t function = kFunctionCount;  // Or any of a device that allocates or creates.
   uint64_t callsLeft = 0;            // Until the one that fails; 0 when none will.
   VkResult result = VK_ERROR_OUT_OF_DEVICE_MEMORY;
 };
@@ -83,7 +84,7 @@ Status parseFault(std::string_view text, Fault& fault) {
   if (target.starts_with("vk")) {
     const std::string_view name = takeUntil(target, '@');
     fault.function = functionNamed(name);
-    if (fault.function == kFunctionCount) return invalid("'{}' is not a Vulkan function that a device calls.", name);
+    if (fault.function == kFunctionCount) return invalid("'{}' is not a Vulkan function that the backend calls.", name);
     if (target.empty()) target = "1";
   }
   if (!parsePositive(target, fault.callsLeft)) return invalid("'{}' is not the number of a call.", target);
@@ -105,6 +106,9 @@ Status parseSwitch(std::string_view text, Settings& parsed) {
     return parseFault(text, parsed.fault);
   }
   if (name == "tick") return parsePositive(text, switches.tickNs) ? Status() : invalid("'{}' is not a period.", text);
+  if (name == "samplers") {
+    return parsePositive(text, switches.mostSamplers) ? Status() : invalid("'{}' is not a count.", text);
+  }
   if (name == "discrete") {
     switches.unmappable = switches.nonCoherent = switches.dirtyMemory = true;
     return {};
@@ -116,7 +120,7 @@ Status parseSwitch(std::string_view text, Settings& parsed) {
   }
   return invalid(
       "'{}' is not one of validate, discrete, unmappable, non-coherent, dirty-memory, no-robustness2, "
-      "tick=, intercept and fail=.",
+      "tick=, samplers=, intercept and fail=.",
       name);
 }
 
@@ -146,8 +150,9 @@ VkResult beforeCall(size_t function, bool canFail) {
   callCounts[function]++;
   Fault& fault = settings.fault;
   const Effect effect = kFunctions[function].effect;
-  const bool matches = fault.function == kFunctionCount ? effect == Effect::Allocates || effect == Effect::Creates
-                                                        : fault.function == function;
+  const bool allocates = effect == Effect::Allocates || effect == Effect::Creates;
+  const bool matches =
+      fault.function == kFunctionCount ? allocates && function >= k_vkCreateDevice : fault.function == function;
   if (!canFail || !matches || fault.callsLeft == 0 || --fault.callsLeft > 0) return VK_SUCCESS;
   counts.failuresInjected++;
   return fault.result;
@@ -167,9 +172,10 @@ VKAPI_ATTR Return VKAPI_CALL hook(Args... args) {
     countObjects(kIndex);
     return original(args...);
   } else {
-    // A failure that is only pretended stops no work, so the last wait before all is freed must be real.
-    VkResult result = beforeCall(kIndex, kIndex != k_vkQueueWaitIdle);
-    if (result == VK_SUCCESS) result = original(args...);
+    VkResult result = beforeCall(kIndex, true);
+    // A loss that is only pretended stops no work, so the last wait before all is freed must be real.
+    const bool mustRun = kIndex == k_vkQueueWaitIdle && result == VK_ERROR_DEVICE_LOST;
+    if (result == VK_SUCCESS || mustRun) result = original(args...);
     if (result == VK_SUCCESS) countObjects(kIndex);
     return result;
   }
@@ -206,11 +212,14 @@ uint64_t interceptedCalls(std::string_view function) {
   return index < kFunctionCount ? callCounts[index] : 0;
 }
 
-void intercept(DeviceFunctions& functions) {
 #define NGPU_INSTALL(name, effect) install<k_##name>(functions.name);
-  NGPU_ALL_FUNCTIONS(NGPU_INSTALL)
-#undef NGPU_INSTALL
+void intercept(InstanceFunctions& functions) { NGPU_INSTANCE_FUNCTIONS(NGPU_INSTALL) }
+
+void intercept(DeviceFunctions& functions) {
+  NGPU_DEVICE_FUNCTIONS_OF_INSTANCE(NGPU_INSTALL)
+  NGPU_DEVICE_FUNCTIONS(NGPU_INSTALL)
 }
+#undef NGPU_INSTALL
 
 void reportValidationMessage(const char* message) {
   std::fprintf(stderr, "navigator-gpu: Vulkan validation: %s\n", message);

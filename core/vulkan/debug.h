@@ -17,21 +17,23 @@ struct DebugSwitches {
   bool nonCoherent = false;
   bool dirtyMemory = false;
   bool noRobustness2 = false;
-  float tickNs = 0;        // Stands in for the driver's timestamp period, unless 0.
-  bool intercept = false;  // Calls are counted and may be failed.
+  float tickNs = 0;           // Stands in for the driver's timestamp period, unless 0.
+  uint32_t mostSamplers = 0;  // Likewise for its maxSamplerAllocationCount.
   // Read when an instance is opened.
   bool validate = false;
+  // Read at both.
+  bool intercept = false;  // Calls are counted and may be failed.
 };
 
 DebugSwitches debugSwitches();
 
 // Replaces all switches with a comma-separated list, spelt as in NAVIGATOR_GPU_DEBUG, and restarts the count of calls.
-//   fail=N[:RESULT]            fails the Nth call from now that allocates or creates
+//   fail=N[:RESULT]            fails the Nth call from now with which a device allocates or creates
 //   fail=vkName[@N][:RESULT]   fails the Nth call of that function
 // RESULT is device-lost, host-memory or device-memory (the default).
 Status setDebugSwitches(std::string_view list);
 
-// Of devices created under `intercept` or `fail`.
+// Of instances and devices created under `intercept` or `fail`.
 struct InterceptCounts {
   int64_t liveObjects = 0;
   uint64_t failuresInjected = 0;  // Since setDebugSwitches().

@@ -45,7 +45,7 @@ Status DescriptorBuffer::write(uint8_t* descriptor, const BindingSlot& slot, con
                               .type = descriptorType(slot.kind, false)};
   VkDescriptorAddressInfoEXT range{VK_STRUCTURE_TYPE_DESCRIPTOR_ADDRESS_INFO_EXT};
   size_t size = 0;
-  if (slot.kind < BindingKind::Sampler) {
+  if (isBuffer(slot.kind)) {
     range.address = resource.buffer->address() + described.buffer.offset + dynamicOffset;
     range.range = described.buffer.range;
     info.data.pUniformBuffer = &range;

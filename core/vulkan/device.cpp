@@ -8,6 +8,7 @@
 #include "vulkan/copies.h"
 #include "vulkan/pipelines.h"
 #include "vulkan/queries.h"
+#include "vulkan/sampler.h"
 #include "vulkan/texture.h"
 #include "vulkan/translator.h"
 

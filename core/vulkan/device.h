@@ -4,8 +4,8 @@
 // Threads: one at a time, except where a member says "any thread".
 // Lifetime: the Device outlives its objects, and an object outlives those that were made from it. Dropping an object
 // is always safe: what the GPU still uses is freed when its last submission has finished.
-// Loss: after the first DeviceLost every call fails with that or does nothing. Only wait() and the destructors of
-// Device and Remains ever block.
+// Loss: after the first DeviceLost every call fails with that or does nothing. Only wait(), the destructors of
+// Device and Remains, and a submit() that needs room for samplers ever block.
 #pragma once
 
 #include <chrono>

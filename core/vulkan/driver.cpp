@@ -1,6 +1,7 @@
 #include "vulkan/driver.h"
 
 #include <algorithm>
+#include <thread>
 
 #include "vulkan/range_allocator.h"
 
@@ -141,6 +142,16 @@ Result<bool> Driver::wait(Serial serial, std::chrono::nanoseconds timeout) {
   return true;
 }
 
+// Only success and loss say that the work is over. A driver may also lack the memory to wait, for a while or for good.
+void Driver::waitUntilIdle() const {
+  constexpr int kMostTries = 1000;
+  for (int tries = 0; tries < kMostTries; tries++) {
+    const VkResult result = vk.vkQueueWaitIdle(queue);
+    if (result != VK_ERROR_OUT_OF_HOST_MEMORY && result != VK_ERROR_OUT_OF_DEVICE_MEMORY) return;
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+}
+
 Status Driver::updateCompleted() {
   const Serial submitted = progress->submitted;
   if (progress->completed == submitted) return {};
@@ -152,7 +163,8 @@ Status Driver::updateCompleted() {
   return {};
 }
 
-void Driver::destroy(VkObjectType type, void* handle) const {
+void Driver::destroy(VkObjectType type, void* handle) {
+  if (type == VK_OBJECT_TYPE_SAMPLER) samplerCount--;
 #define NGPU_DESTROY(TYPE, Name) \
   case VK_OBJECT_TYPE_##TYPE:    \
     return vk.vkDestroy##Name(device, static_cast<Vk##Name>(handle), nullptr)

@@ -9,9 +9,9 @@
 #include <string>
 #include <unordered_set>
 
-#include "vulkan/adapter.h"
 #include "vulkan/debug.h"
 #include "vulkan/device.h"
+#include "vulkan/loader.h"
 
 namespace ngpu::vulkan {
 
@@ -62,10 +62,12 @@ class Driver {
   Status checkNotLost() { return isLost() ? lose({}) : Status(); }
 
   Result<bool> wait(Serial serial, std::chrono::nanoseconds timeout);
+  // Afterwards the GPU uses nothing, even of a lost device. No other thread may be submitting.
+  void waitUntilIdle() const;
   // Asks how far the GPU has come.
   Status updateCompleted();
 
-  void destroy(VkObjectType type, void* handle) const;
+  void destroy(VkObjectType type, void* handle);
   void setName(VkObjectType type, void* handle, std::string_view name) const;
 
   // Pipelines come and go on any thread, so they are listed here. Those still listed at the end die with the VkDevice.
@@ -82,6 +84,7 @@ class Driver {
   bool robustBuffers = false;
   bool robustImages = false;
   bool usesDescriptorBuffer = false;
+  std::atomic<uint32_t> samplerCount = 0;  // Includes those that wait to be destroyed.
   // Shared by pipeline compiles, and held alone to destroy the layouts that they may be reading.
   std::shared_mutex compileGate;
 

@@ -19,4 +19,8 @@ VkFormat vulkanFormat(VertexFormat format);
 // The aspects that WebGPU sees. The Vulkan format that stands in for 'stencil8' may have depth as well.
 VkImageAspectFlags aspectsOf(const FormatInfo& format, TextureAspect selection = TextureAspect::All);
 
+inline VkImageUsageFlags attachmentUsage(const FormatInfo& format) {
+  return format.color ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+}
+
 }  // namespace ngpu::vulkan

@@ -11,20 +11,21 @@ namespace ngpu::vulkan {
 enum class Effect : uint8_t { None, Allocates, Creates, Destroys };
 
 // clang-format off
-#define NGPU_INSTANCE_FUNCTIONS(X)             \
-  X(vkCreateDebugUtilsMessengerEXT)            \
-  X(vkDestroyDebugUtilsMessengerEXT)           \
-  X(vkDestroyInstance)                         \
-  X(vkEnumerateDeviceExtensionProperties)      \
-  X(vkEnumeratePhysicalDevices)                \
-  X(vkGetDeviceProcAddr)                       \
-  X(vkGetPhysicalDeviceFeatures2)              \
-  X(vkGetPhysicalDeviceFormatProperties)       \
-  X(vkGetPhysicalDeviceImageFormatProperties)  \
-  X(vkGetPhysicalDeviceMemoryProperties)       \
-  X(vkGetPhysicalDeviceProperties)             \
-  X(vkGetPhysicalDeviceProperties2)            \
-  X(vkGetPhysicalDeviceQueueFamilyProperties)
+#define NGPU_INSTANCE_FUNCTIONS(X)                  \
+  X(vkCreateDebugUtilsMessengerEXT, Creates)        \
+  X(vkCreateInstance, Creates)                      \
+  X(vkDestroyDebugUtilsMessengerEXT, Destroys)      \
+  X(vkDestroyInstance, Destroys)                    \
+  X(vkEnumerateDeviceExtensionProperties, Allocates)\
+  X(vkEnumeratePhysicalDevices, Allocates)          \
+  X(vkGetDeviceProcAddr, None)                      \
+  X(vkGetPhysicalDeviceFeatures2, None)             \
+  X(vkGetPhysicalDeviceFormatProperties, None)      \
+  X(vkGetPhysicalDeviceImageFormatProperties, None) \
+  X(vkGetPhysicalDeviceMemoryProperties, None)      \
+  X(vkGetPhysicalDeviceProperties, None)            \
+  X(vkGetPhysicalDeviceProperties2, None)           \
+  X(vkGetPhysicalDeviceQueueFamilyProperties, None)
 
 // Those that belong to the instance, though a device calls them. The debug ones are null without their extension.
 #define NGPU_DEVICE_FUNCTIONS_OF_INSTANCE(X)   \
@@ -114,7 +115,7 @@ enum class Effect : uint8_t { None, Allocates, Creates, Destroys };
   X(vkInvalidateMappedMemoryRanges, None)      \
   X(vkMapMemory, Allocates)                    \
   X(vkQueueSubmit2, Allocates)                 \
-  X(vkQueueWaitIdle, None)                     \
+  X(vkQueueWaitIdle, Allocates)                \
   X(vkResetCommandPool, Allocates)             \
   X(vkUpdateDescriptorSets, None)              \
   X(vkWaitSemaphores, None)
@@ -132,7 +133,8 @@ struct DeviceFunctions {
 #undef NGPU_MEMBER
 
 // Routes every function of the table that is not null through the counting and failing of vulkan/debug.h. The table
-// must hold the loader's own entries, which serve any device.
+// must hold the loader's own entries, which serve any instance and device.
+void intercept(InstanceFunctions& functions);
 void intercept(DeviceFunctions& functions);
 
 // Prints a message of the validation layer, and makes the process fail when it exits.

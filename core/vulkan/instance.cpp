@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <mutex>
 
-#include "vulkan/adapter.h"
 #include "vulkan/context.h"
 #include "vulkan/debug.h"
+#include "vulkan/loader.h"
 
 namespace ngpu::vulkan {
 namespace {
@@ -30,6 +30,10 @@ constexpr VkDebugUtilsMessengerCreateInfoEXT kMessenger{
 };
 
 VkResult createInstance(Loader& loader, bool validate) {
+  const bool intercepts = debugSwitches().intercept;
+  InstanceFunctions global{.vkCreateInstance = vkCreateInstance};
+  if (intercepts) intercept(global);
+
   const VkApplicationInfo application{
       .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .pEngineName = "navigator-gpu", .apiVersion = VK_API_VERSION_1_3};
   const VkValidationFeatureEnableEXT check = VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT;
@@ -46,33 +50,41 @@ VkResult createInstance(Loader& loader, bool validate) {
                             .ppEnabledExtensionNames = extensions};
   // Asking is quicker than listing the extensions first, which has the loader scan every driver once more.
   VkInstance instance = nullptr;
-  VkResult result = vkCreateInstance(&info, nullptr, &instance);
+  VkResult result = global.vkCreateInstance(&info, nullptr, &instance);
   loader.hasDebugUtils = result == VK_SUCCESS;
   if (result == VK_ERROR_EXTENSION_NOT_PRESENT && !validate) {
     info.enabledExtensionCount = 0;
-    result = vkCreateInstance(&info, nullptr, &instance);
+    result = global.vkCreateInstance(&info, nullptr, &instance);
   }
   if (result != VK_SUCCESS) return result;
 
   loader.instance = instance;
   loader.vk.vkGetInstanceProcAddr = vkGetInstanceProcAddr;
-#define NGPU_LOAD(name) loader.vk.name = reinterpret_cast<PFN_##name>(vkGetInstanceProcAddr(instance, #name));
+#define NGPU_LOAD(name, effect) loader.vk.name = reinterpret_cast<PFN_##name>(vkGetInstanceProcAddr(instance, #name));
   NGPU_INSTANCE_FUNCTIONS(NGPU_LOAD)
 #undef NGPU_LOAD
-  return validate ? loader.vk.vkCreateDebugUtilsMessengerEXT(instance, &kMessenger, nullptr, &loader.messenger)
-                  : result;
+  if (intercepts) intercept(loader.vk);
+  if (!validate) return result;
+
+  VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+  result = loader.vk.vkCreateDebugUtilsMessengerEXT(instance, &kMessenger, nullptr, &messenger);
+  if (result == VK_SUCCESS) loader.messenger = messenger;
+  return result;
 }
 
-void listAdapters(Loader& loader) {
+VkResult listAdapters(Loader& loader) {
   uint32_t count = 0;
-  if (loader.vk.vkEnumeratePhysicalDevices(loader.instance, &count, nullptr) < 0) return;
+  VkResult result = loader.vk.vkEnumeratePhysicalDevices(loader.instance, &count, nullptr);
+  if (result < 0) return result;
   std::vector<VkPhysicalDevice> handles(count);
-  if (loader.vk.vkEnumeratePhysicalDevices(loader.instance, &count, handles.data()) < 0) return;
+  result = loader.vk.vkEnumeratePhysicalDevices(loader.instance, &count, handles.data());
+  if (result < 0) return result;
   loader.adapters.resize(count);
   for (uint32_t i = 0; i < count; i++) {
     loader.adapters[i].handle = handles[i];
     loader.properties.push_back(describeAdapter(loader.vk, loader.adapters[i]));
   }
+  return VK_SUCCESS;
 }
 
 // Called under a lock, since volk keeps the loader's entry points in globals.
@@ -88,17 +100,16 @@ void load(Loader& loader, bool validate) {
     return unavailable(Availability::TooOld, fmt::format("the Vulkan loader has version 1.{}, and 1.3 is needed",
                                                          VK_API_VERSION_MINOR(version)));
   }
-  const VkResult result = createInstance(loader, validate);
+  VkResult result = createInstance(loader, validate);
+  if (result == VK_SUCCESS) result = listAdapters(loader);
   if (result == VK_ERROR_LAYER_NOT_PRESENT && validate) {
-    return unavailable(Availability::NoDriver,
+    return unavailable(Availability::Failed,
                        "NAVIGATOR_GPU_DEBUG asks for the validation layer, which is not installed");
   }
-  if (result == VK_ERROR_INCOMPATIBLE_DRIVER) return unavailable(Availability::NoDriver, "no Vulkan driver was found");
-  if (result != VK_SUCCESS) {
-    return unavailable(Availability::NoDriver, fmt::format("Vulkan did not start ({})", resultName(result)));
+  // These two are how the loader says that it has no driver, and that its drivers have no hardware.
+  if (result != VK_SUCCESS && result != VK_ERROR_INCOMPATIBLE_DRIVER && result != VK_ERROR_INITIALIZATION_FAILED) {
+    return unavailable(Availability::Failed, fmt::format("Vulkan did not start ({})", resultName(result)));
   }
-
-  listAdapters(loader);
   if (loader.adapters.empty()) return unavailable(Availability::NoDriver, "no Vulkan driver found a device");
   if (std::all_of(loader.adapters.begin(), loader.adapters.end(), [](const Adapter& one) { return one.isTooOld; })) {
     unavailable(Availability::TooOld, "every Vulkan driver is below version 1.3");
@@ -126,8 +137,9 @@ std::shared_ptr<const Loader> loaderForDevice(const std::shared_ptr<const Loader
   auto own = std::make_shared<Loader>();
   const std::lock_guard lock(processWide().mutex);
   load(*own, open->messenger != VK_NULL_HANDLE);
-  const bool listsTheSame =
-      adapter < own->properties.size() && own->properties[adapter].name == open->properties[adapter].name;
+  const bool listsTheSame = adapter < own->properties.size() &&
+                            own->properties[adapter].name == open->properties[adapter].name &&
+                            own->properties[adapter].unusableBecause.empty();
   return listsTheSame ? own : open;
 }
 

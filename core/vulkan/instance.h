@@ -22,6 +22,7 @@ enum class Availability : uint8_t {
   NoLoader,
   NoDriver,
   TooOld,  // The loader, or every adapter, is below Vulkan 1.3.
+  Failed,  // For a reason that installing a driver would not mend.
 };
 
 struct DeviceOptions {

@@ -91,6 +91,8 @@ class MemoryAllocator {
                               VkImage dedicatedTo = VK_NULL_HANDLE);
   void free(const Allocation& allocation);
   void removeSpareBlocks();
+  // Drivers allow as few as 4096 blocks. Half are kept for resources that cannot do without a new one.
+  bool hasBlocksToSpare() const { return blocks_.size() < driver_->adapter.limits.maxMemoryAllocationCount / 2; }
   // Fails for a size that no allocation can have, before a driver has the chance to overflow on it.
   Status checkSize(uint64_t size) const;
 

@@ -178,6 +178,10 @@ Result<Owned<RenderPipeline>> RenderPipeline::create(const std::shared_ptr<Drive
                                                      const RenderPipelineDescriptor& descriptor) {
   const std::shared_lock layoutsStay(driver->compileGate);
   NGPU_TRY(driver->checkNotLost());
+  for (const VertexAttribute& attribute : descriptor.vertexAttributes) {
+    if (!driver->adapter.missingVertexFormats.has(attribute.format)) continue;
+    return fail(ErrorKind::Internal, "The driver cannot read the vertex format {}.", attribute.format);
+  }
   Stages stages(*driver);
   NGPU_TRY(stages.add(VK_SHADER_STAGE_VERTEX_BIT, descriptor.vertexSpirv));
   if (!descriptor.fragmentSpirv.empty()) NGPU_TRY(stages.add(VK_SHADER_STAGE_FRAGMENT_BIT, descriptor.fragmentSpirv));

@@ -12,8 +12,8 @@ constexpr size_t kMostSpareSubmissions = 64;
 Queue::Queue(Driver& driver, MemoryAllocator& memory) : driver_(driver), memory_(memory), submissions_(1) {}
 
 Queue::~Queue() {
-  // Whether it ends in success or in loss, the GPU uses nothing afterwards.
-  if (pending_ > 1) driver_.vk.vkQueueWaitIdle(driver_.queue);
+  // A submit that failed may still have reached the GPU.
+  if (latest() > 0) driver_.waitUntilIdle();
   const std::unique_lock compilesDone(driver_.compileGate);
   for (Submission& spare : spares_) submissions_.push_back(std::move(spare));
   for (Submission& submission : submissions_) {

@@ -51,6 +51,11 @@ class Interned : public Resident {
   uint64_t owners_ = 1;
 };
 
+template <class... Values>
+void appendToKey(std::string& key, const Values&... values) {
+  (key.append(reinterpret_cast<const char*>(&values), sizeof(Values[1])), ...);
+}
+
 template <class T>
 Owned<T> share(T& interned) {
   interned.addOwner();

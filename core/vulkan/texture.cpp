@@ -16,10 +16,6 @@ constexpr VkComponentSwizzle kSwizzles[] = {VK_COMPONENT_SWIZZLE_R,    VK_COMPON
                                             VK_COMPONENT_SWIZZLE_B,    VK_COMPONENT_SWIZZLE_A,
                                             VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE};
 
-VkImageUsageFlags attachmentUsage(const FormatInfo& format) {
-  return format.color ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
-}
-
 VkImageUsageFlags imageUsage(const TextureDescriptor& descriptor) {
   const FormatInfo& format = infoOf(descriptor.format);
   if (descriptor.usage & TextureUsage::kTransientAttachment) {
@@ -119,7 +115,8 @@ Result<Owned<Texture>> Texture::create(Context& context, const TextureDescriptor
   driver.vk.vkGetImageMemoryRequirements2(driver.device, &query, &answer);
   const VkMemoryRequirements& requirements = answer.memoryRequirements;
   const bool dedicate = dedication.requiresDedicatedAllocation ||
-                        (dedication.prefersDedicatedAllocation && requirements.size >= kSmallestDedicated);
+                        (dedication.prefersDedicatedAllocation && requirements.size >= kSmallestDedicated &&
+                         context.memory.hasBlocksToSpare());
   const MemoryUse use =
       descriptor.usage & TextureUsage::kTransientAttachment ? MemoryUse::TransientImage : MemoryUse::Image;
 

@@ -35,11 +35,10 @@ Status UsageScope::add(BindGroup& group) {
     if (kind == BindingKind::Sampler || !BindGroupLayout::hasDescriptor(slots[i])) continue;
     const BoundResource& resource = group.resources()[i];
     const VkPipelineStageFlags2 stages = pipelineStages(slots[i].visibility & stages_);
-    const bool isBuffer = kind < BindingKind::Sampler;
     if (stages == 0) {
       // No shader of this pass can reach it, but the bound set still names it.
-      (isBuffer ? resource.buffer->lastUse : resource.view->texture().lastUse) = pending;
-    } else if (isBuffer) {
+      (isBuffer(kind) ? resource.buffer->lastUse : resource.view->texture().lastUse) = pending;
+    } else if (isBuffer(kind)) {
       NGPU_TRY(resource.buffer->prepare());
       buffers_.push_back({resource.buffer, stages, kind == BindingKind::StorageBuffer});
     } else {

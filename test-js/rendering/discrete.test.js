@@ -7,8 +7,11 @@ const path = require('node:path');
 const { test } = require('node:test');
 const { node, withDebug } = require('../support/child.js');
 
+// failures.test.js starts a process for each call that it fails, and test/vulkan fails those of a discrete GPU.
+const LEFT_OUT = [path.basename(__filename), 'failures.test.js'];
+
 for (const file of fs.readdirSync(__dirname)) {
-  if (!file.endsWith('.test.js') || file === path.basename(__filename)) continue;
+  if (!file.endsWith('.test.js') || LEFT_OUT.includes(file)) continue;
   test(`${file} passes on the paths of a discrete GPU`, async () => {
     const env = withDebug('discrete,no-robustness2');
     const { stdout } = await node(['--test-reporter=tap', path.join(__dirname, file)], { env });

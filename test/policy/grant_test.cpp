@@ -54,6 +54,21 @@ TEST(Capabilities, NativeKeepsTheGuaranteesAndWorkarounds) {
   EXPECT_EQ(capabilitiesOf(rtx4090(), {}, kCore).limits.maxStorageBufferBindingSize, 2 * kGiB - 4);
 }
 
+TEST(Capabilities, NativeMendsWhatDoesNotAgree) {
+  AdapterProperties adapter = rx6800();
+  adapter.features.remove(TextureCompressionBc);
+  adapter.limits.maxBufferSize = kGiB;
+  adapter.limits.maxUniformBufferBindingSize = 2 * kGiB;
+  adapter.limits.maxVertexBufferArrayStride = 2051;
+  adapter.limits.maxComputeWorkgroupSizeZ = 4096;
+  const auto [features, limits, subgroupMin, subgroupMax] = capabilitiesOf(adapter, {}, kCore);
+  EXPECT_FALSE(features.has(TextureCompressionBcSliced3d));
+  EXPECT_EQ(limits.maxUniformBufferBindingSize, kGiB);
+  EXPECT_EQ(limits.maxStorageBufferBindingSize, kGiB);
+  EXPECT_EQ(limits.maxVertexBufferArrayStride, 2048u);
+  EXPECT_EQ(limits.maxComputeWorkgroupSizeZ, 1024u);
+}
+
 TEST(Capabilities, MinimumIsTheDefaultsOfTheLevel) {
   const Options options = {.limits = LimitsMode::Minimum};
   EXPECT_EQ(capabilitiesOf(rtx4090(), options, kCore), (Capabilities{{CoreFeaturesAndLimits}, defaultLimits(kCore)}));

@@ -10,26 +10,15 @@ namespace {
 
 using enum FeatureName;
 
-TEST(Adapter, KeepsTheSpecificationsGuarantees) {
+TEST(Adapter, TheRealOneHasAllOfCore) {
   const AdapterProperties& adapter = instance().adapters()[0];
-  const Limits& limits = adapter.limits;
   EXPECT_EQ(adapter.unusableBecause, "");
   EXPECT_TRUE(adapter.features.has(CoreFeaturesAndLimits));
   for (const LimitInfo& limit : kLimits) {
-    const uint64_t value = limits.*limit.member;
+    const uint64_t value = adapter.limits.*limit.member;
     EXPECT_FALSE(limit.isBetter(limit.coreDefault, value)) << limit.name;
-    EXPECT_TRUE(limit.kind == LimitClass::Maximum || (std::has_single_bit(value) && value >= 32)) << limit.name;
+    EXPECT_TRUE(limit.kind == LimitClass::Maximum || std::has_single_bit(value)) << limit.name;
   }
-  EXPECT_GE(limits.maxBindingsPerBindGroup,
-            2 * (limits.maxSampledTexturesPerShaderStage + limits.maxSamplersPerShaderStage +
-                 limits.maxStorageBuffersPerShaderStage + limits.maxStorageTexturesPerShaderStage +
-                 limits.maxUniformBuffersPerShaderStage));
-  EXPECT_LE(std::max(limits.maxBindGroups, limits.maxVertexBuffers), limits.maxBindGroupsPlusVertexBuffers);
-  EXPECT_LE(std::max(limits.maxUniformBufferBindingSize, limits.maxStorageBufferBindingSize), limits.maxBufferSize);
-  EXPECT_LE(limits.maxComputeWorkgroupSizeX, limits.maxComputeInvocationsPerWorkgroup);
-  EXPECT_EQ((limits.maxStorageBufferBindingSize | limits.maxVertexBufferArrayStride) % 4, 0u);
-  EXPECT_LE(limits.maxBindGroups, kMaxBindGroups);
-  EXPECT_LE(limits.maxVertexBuffers, kMaxVertexBuffers);
 }
 
 // A driver that can do everything, but for what a test takes away.
@@ -39,6 +28,8 @@ struct Pretence {
   VkBool32 VkPhysicalDeviceFeatures::*missingFeature = &VkPhysicalDeviceFeatures::logicOp;
   VkFormat poorFormat = VK_FORMAT_UNDEFINED;
   VkFormatFeatureFlags missingFormatFeatures = 0;
+  VkImageCreateFlags refusedImageFlags = 0;
+  uint32_t interStageComponents = 1024;
 } pretence;
 
 // Sets all that follows sType and pNext.
@@ -50,13 +41,14 @@ Features* enableAll(void* next) {
   return features;
 }
 
-AdapterProperties describe(const Pretence& given, Adapter adapter = {}) {
+AdapterProperties describe(const Pretence& given, Adapter& adapter) {
   pretence = given;
   InstanceFunctions vk;
   vk.vkGetPhysicalDeviceProperties = [](VkPhysicalDevice, VkPhysicalDeviceProperties* properties) {
     properties->apiVersion = pretence.version;
     std::memset(&properties->limits, 0x7F, sizeof(properties->limits));
     properties->limits.maxImageDimension2D = pretence.largestImage;
+    properties->limits.maxVertexOutputComponents = pretence.interStageComponents;
     properties->limits.minUniformBufferOffsetAlignment = properties->limits.minStorageBufferOffsetAlignment = 16;
     properties->limits.maxFragmentOutputAttachments = properties->limits.maxFragmentCombinedOutputResources = 8;
   };
@@ -72,12 +64,13 @@ AdapterProperties describe(const Pretence& given, Adapter adapter = {}) {
   };
   vk.vkGetPhysicalDeviceMemoryProperties = [](VkPhysicalDevice, VkPhysicalDeviceMemoryProperties*) {};
   vk.vkGetPhysicalDeviceFormatProperties = [](VkPhysicalDevice, VkFormat format, VkFormatProperties* properties) {
-    properties->optimalTilingFeatures = ~(format == pretence.poorFormat ? pretence.missingFormatFeatures : 0);
+    properties->bufferFeatures = properties->optimalTilingFeatures =
+        ~(format == pretence.poorFormat ? pretence.missingFormatFeatures : 0);
   };
-  vk.vkGetPhysicalDeviceImageFormatProperties = [](auto, auto, auto, auto, auto, auto,
+  vk.vkGetPhysicalDeviceImageFormatProperties = [](auto, auto, auto, auto, auto, VkImageCreateFlags flags,
                                                    VkImageFormatProperties* properties) {
     properties->sampleCounts = VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT;
-    return VK_SUCCESS;
+    return flags & pretence.refusedImageFlags ? VK_ERROR_FORMAT_NOT_SUPPORTED : VK_SUCCESS;
   };
   vk.vkGetPhysicalDeviceQueueFamilyProperties = [](VkPhysicalDevice, uint32_t* count,
                                                    VkQueueFamilyProperties* families) {
@@ -88,6 +81,11 @@ AdapterProperties describe(const Pretence& given, Adapter adapter = {}) {
   return describeAdapter(vk, adapter);
 }
 
+AdapterProperties describe(const Pretence& given) {
+  Adapter adapter;
+  return describe(given, adapter);
+}
+
 TEST(Adapter, LosesJustTheFeaturesThatTheDriverLacks) {
   const struct {
     Pretence driver;
@@ -95,14 +93,15 @@ TEST(Adapter, LosesJustTheFeaturesThatTheDriverLacks) {
   } kCases[] = {
       {{.largestImage = 4096}, {CoreFeaturesAndLimits}},
       {{.missingFeature = &VkPhysicalDeviceFeatures::imageCubeArray}, {CoreFeaturesAndLimits}},
-      {{.missingFeature = &VkPhysicalDeviceFeatures::textureCompressionBC},
-       {TextureCompressionBc, TextureCompressionBcSliced3d}},
+      {{.missingFeature = &VkPhysicalDeviceFeatures::textureCompressionBC}, {TextureCompressionBc}},
+      {{.refusedImageFlags = VK_IMAGE_CREATE_EXTENDED_USAGE_BIT}, {Bgra8unormStorage}},
+      {{.interStageComponents = 64}, {CoreFeaturesAndLimits}},
       {{.poorFormat = VK_FORMAT_R32G32_SFLOAT,
         .missingFormatFeatures = VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT},
        {Float32Filterable}},
       {{.poorFormat = VK_FORMAT_B10G11R11_UFLOAT_PACK32,
         .missingFormatFeatures = VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT},
-       {Rg11b10ufloatRenderable, TextureFormatsTier1, TextureFormatsTier2}},
+       {Rg11b10ufloatRenderable}},
       {{.poorFormat = VK_FORMAT_D32_SFLOAT_S8_UINT, .missingFormatFeatures = ~0u}, {Depth32floatStencil8}},
   };
   const FeatureSet all = describe({}).features;
@@ -118,6 +117,16 @@ TEST(Adapter, SaysWhyItCannotBeUsed) {
   EXPECT_EQ(describe({.largestImage = 2048}).unusableBecause, "its maxTextureDimension2D is 2048, and 4096 is needed");
   EXPECT_EQ(describe({.missingFeature = &VkPhysicalDeviceFeatures::robustBufferAccess}).unusableBecause,
             "it lacks the Vulkan feature robustBufferAccess");
+  EXPECT_EQ(describe({.poorFormat = VK_FORMAT_D32_SFLOAT,
+                      .missingFormatFeatures = VK_FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT})
+                .unusableBecause,
+            "it cannot render to, sample and copy the format 'depth32float'");
+}
+
+TEST(Adapter, NotesTheVertexFormatsThatTheDriverLacks) {
+  Adapter adapter;
+  describe({.poorFormat = VK_FORMAT_A2B10G10R10_SNORM_PACK32, .missingFormatFeatures = ~0u}, adapter);
+  EXPECT_EQ(adapter.missingVertexFormats, EnumSet{VertexFormat::Snorm10_10_10_2});
 }
 
 TEST(Adapter, BoundsHugeLimits) {
@@ -125,8 +134,8 @@ TEST(Adapter, BoundsHugeLimits) {
   EXPECT_EQ(limits.maxVertexAttributes, kMaxVertexAttributes);
   EXPECT_EQ(limits.maxColorAttachments, kMaxColorAttachments);
   EXPECT_LE(limits.maxInterStageShaderVariables, kMaxInterStageVariables);
-  EXPECT_LT(limits.maxStorageBufferBindingSize, uint64_t{1} << 31);
-  EXPECT_EQ(limits.minUniformBufferOffsetAlignment, 32u);
+  EXPECT_EQ(limits.maxBindGroups, kMaxBindGroups);
+  EXPECT_EQ(limits.maxVertexBuffers, kMaxVertexBuffers);
 }
 
 }  // namespace

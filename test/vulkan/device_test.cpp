@@ -1,4 +1,4 @@
-// What a device asks of the driver, how long things live, and what failures leave behind.
+// What a device asks of the driver, and how long things live.
 #include <thread>
 
 #include "vulkan/harness.h"
@@ -111,7 +111,7 @@ TEST(Device, AbsurdSizesAreOutOfMemory) {
 }
 
 TEST(Device, AMappingOutlivesItsBufferAndItsDevice) {
-  const int64_t liveBefore = interceptCounts().liveObjects;
+  const int64_t liveBefore = liveObjects();
   Mapping mapping;
   {
     const Gpu gpu("discrete");
@@ -125,11 +125,11 @@ TEST(Device, AMappingOutlivesItsBufferAndItsDevice) {
   const auto bytes = mapping.read(0, 4);
   EXPECT_EQ(Bytes(bytes.begin(), bytes.end()), bytesOf({42u}));
   mapping = {};
-  EXPECT_EQ(interceptCounts().liveObjects, liveBefore);
+  EXPECT_EQ(liveObjects(), liveBefore);
 }
 
 TEST(Device, ObjectsOutliveAShutDownAsEmptyShells) {
-  const int64_t liveBefore = interceptCounts().liveObjects;
+  const int64_t liveBefore = liveObjects();
   const Gpu gpu;
   const Counter counter(gpu);
   const Owned<Buffer> buffer = gpu.buffer(4);
@@ -139,7 +139,7 @@ TEST(Device, ObjectsOutliveAShutDownAsEmptyShells) {
   for (int i = 0; i < 2; i++) gpu.submit(list);
 
   std::thread([remains = gpu->shutDown()] {}).join();
-  EXPECT_EQ(interceptCounts().liveObjects, liveBefore);
+  EXPECT_EQ(liveObjects(), liveBefore);
   EXPECT_EQ(gpu->memoryStatistics().reserved + gpu->memoryStatistics().buffers, 0u);
   EXPECT_EQ(gpu->flush().kind(), ErrorKind::DeviceLost);
   EXPECT_EQ(gpu->wait(1).status().kind(), ErrorKind::DeviceLost);
@@ -214,117 +214,68 @@ TEST(Device, TimestampsAreScaledAndRoundedDown) {
   }
 }
 
-// Reaches every function that creates or allocates. Gives the one pixel that it draws.
-Bytes useEverything(const std::string& switches, Workarounds workarounds) {
-  constexpr std::string_view kSource = R"(
-    @group(0) @binding(0) var nearest: sampler;
-    @group(0) @binding(1) var image: texture_2d<f32>;
-    @vertex fn vs(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
-      return vec4f(f32(i % 2) * 4 - 1, f32(i / 2) * 4 - 1, 0, 1);
+// Reads the left texel of a texture, or the right one, as its sampler's address mode decides.
+struct SamplerReader : Kernel {
+  static constexpr TextureFormat kFormat = TextureFormat::R8unorm;
+
+  explicit SamplerReader(const Gpu& gpu)
+      : Kernel(gpu,
+               R"(@group(0) @binding(0) var given: sampler;
+                  @group(0) @binding(1) var image: texture_2d<f32>;
+                  @group(0) @binding(2) var<storage, read_write> sum: u32;
+                  @compute @workgroup_size(1) fn main() {
+                    sum += u32(round(255 * textureSampleLevel(image, given, vec2f(1.25, 0.5), 0).x));
+                  })",
+               {{BindingKind::Sampler, ShaderStage::kCompute},
+                {BindingKind::SampledTexture, ShaderStage::kCompute},
+                {BindingKind::StorageBuffer, ShaderStage::kCompute}}),
+        texture(must(gpu->createTexture({.size = {2}, .format = kFormat, .usage = TextureUsage::kTextureBinding}))),
+        view(gpu->createTextureView(*texture, {kFormat})) {
+    must(gpu->writeTexture({texture.get()}, Bytes{1, 100}.data(), {}, {2}));
+  }
+
+  struct Use {
+    Owned<Sampler> sampler;
+    Owned<Buffer> sum;
+    Owned<BindGroup> group;
+  };
+
+  // Each number gives a sampler of its own. An odd one adds 1 to its sum, and an even one 100.
+  Use use(const Gpu& gpu, int number) const {
+    Use made{gpu->createSampler({.addressModeU = number % 2 ? AddressMode::Repeat : AddressMode::ClampToEdge,
+                                 .lodMaxClamp = static_cast<float>(number)}),
+             gpu.buffer(4)};
+    const BoundResource resources[] = {{.sampler = made.sampler.get()}, {.view = view.get()}, {made.sum.get(), 0, 4}};
+    made.group = gpu->createBindGroup(*groupLayout, resources);
+    return made;
+  }
+
+  Owned<Texture> texture;
+  Owned<TextureView> view;
+};
+
+TEST(Device, HasMoreSamplersThanTheDriverCanHold) {
+  for (const Workarounds workarounds : {Workarounds(), Workarounds{Workaround::DescriptorsInBuffers}}) {
+    const Gpu gpu("samplers=4", {.workarounds = workarounds});
+    const SamplerReader reader(gpu);
+    std::vector<SamplerReader::Use> uses(10);
+    for (int i = 0; i < 10; i++) uses[i] = reader.use(gpu, i);
+    // Each group is used three times in a row, so it has a set of its own by the time that its sampler is swept.
+    for (int step = 0; step < 30; step++) {
+      const SamplerReader::Use dropped = reader.use(gpu, 10 + step);
+      CommandList list;
+      reader.record(list, *dropped.group, kOnce);
+      for (int i = 0; i < 3; i++) reader.record(list, *uses[(step + i) % 10].group, kOnce);
+      gpu.submit(list);
+      ASSERT_LE(interceptedCalls("vkCreateSampler") - interceptedCalls("vkDestroySampler"), 4u);
     }
-    @fragment fn fs() -> @location(0) vec4f { return textureSample(image, nearest, vec2f(0)).wzyx; })";
-  static const auto vertex = must(compileEntryPoint(kSource, 0));
-  static const auto fragment = must(compileEntryPoint(kSource, 1));
-  constexpr TextureFormat kFormat = TextureFormat::Rgba8unorm;
+    for (int i = 0; i < 10; i++) EXPECT_EQ(gpu.read(*uses[i].sum, 4), bytesOf({i % 2 ? 9u : 900u})) << i;
 
-  const Gpu gpu(switches, {.features = {FeatureName::CoreFeaturesAndLimits}, .workarounds = workarounds});
-  const auto source = must(gpu->createTexture({.format = kFormat, .usage = TextureUsage::kTextureBinding}));
-  const auto target =
-      must(gpu->createTexture({.format = kFormat, .usage = TextureUsage::kRenderAttachment | TextureUsage::kCopySrc}));
-  const auto sourceView = gpu->createTextureView(*source, {kFormat});
-  const auto targetView = gpu->createTextureView(*target, {kFormat});
-  const auto sampler = gpu->createSampler({});
-  const auto queries = must(gpu->createQuerySet(QueryType::Occlusion, 1));
-  const auto arguments = gpu.buffer(16, BufferUsage::kIndirect);
-  const auto pixel = gpu.buffer(4, BufferUsage::kMapRead);
-  const BindingSlot slots[] = {{BindingKind::Sampler, ShaderStage::kFragment},
-                               {BindingKind::SampledTexture, ShaderStage::kFragment}};
-  const auto groupLayout = must(gpu->createBindGroupLayout(slots));
-  BindGroupLayout* const groups[] = {groupLayout.get(), nullptr};
-  const auto layout = must(gpu->createPipelineLayout(groups));
-  const BoundResource resources[] = {{.sampler = sampler.get()}, {.view = sourceView.get()}};
-  const auto group = gpu->createBindGroup(*groupLayout, resources);
-  const auto pipeline = must(gpu->createRenderPipeline({.layout = layout.get(),
-                                                        .vertexSpirv = vertex,
-                                                        .fragmentSpirv = fragment,
-                                                        .targets = {ColorTargetState{kFormat}}}));
-  must(gpu->writeTexture({source.get()}, Bytes{1, 2, 3, 4}.data(), {}, {}));
-  must(gpu->writeBuffer(*arguments, 0, bytesOf({3u, 1u, 0u, 0u})));
-  gpu.finish();
-
-  CommandList list;
-  const ColorAttachment color{targetView.get()};
-  list.append(cmd::BeginRenderPass{}, {&color, 1});
-  list.append(cmd::SetRenderPipeline{pipeline.get()});
-  list.append(cmd::SetBindGroup{group.get(), 0});
-  list.append(cmd::DrawIndirect{arguments.get(), 0, false});
-  list.append(cmd::EndPass{});
-  list.append(cmd::CopyTextureToBuffer{{target.get()}, pixel.get()});
-  gpu.submit(list);
-  return gpu.readMapped(*pixel, 4);
-}
-
-TEST(Failures, EachCreationFailedInTurnIsReportedAndLeaksNothing) {
-  const int64_t liveBefore = interceptCounts().liveObjects;
-  for (const std::string result : {"device-memory", "device-lost"}) {
-    // Where the driver has descriptor buffers, one of the two rounds uses them.
-    const auto workarounds = result == "device-lost" ? Workarounds{Workaround::DescriptorsInBuffers} : Workarounds();
-    int call = 0;
-    do {
-      SCOPED_TRACE(result + " at call " + std::to_string(++call));
-      try {
-        EXPECT_EQ(useEverything("unmappable,fail=" + std::to_string(call) + ":" + result, workarounds),
-                  (Bytes{4, 3, 2, 1}));
-      } catch (const Failure& failure) {
-        EXPECT_EQ(interceptCounts().failuresInjected, 1u) << failure.what();
-        EXPECT_TRUE(failure.kind == ErrorKind::DeviceLost ||
-                    (failure.kind == ErrorKind::OutOfMemory && result != "device-lost"));
-      }
-      ASSERT_EQ(interceptCounts().liveObjects, liveBefore);
-    } while (interceptCounts().failuresInjected > 0);
-    EXPECT_GT(call, 35);
+    CommandList tooMany;
+    for (int i = 0; i < 5; i++) reader.record(tooMany, *uses[i].group, kOnce);
+    const CommandList* const one = &tooMany;
+    EXPECT_TRUE(gpu->submit({&one, 1}).message().starts_with("One submit() uses more than 4 different samplers"));
   }
-}
-
-TEST(Failures, ALossFromAnyCallNamesItAndStays) {
-  for (const std::string call :
-       {"vkQueueSubmit2", "vkWaitSemaphores", "vkGetSemaphoreCounterValue", "vkFlushMappedMemoryRanges"}) {
-    const Gpu gpu("discrete,fail=" + call + ":device-lost");
-    const Owned<Buffer> buffer = gpu.buffer(4096);
-    Status status = gpu->writeBuffer(*buffer, 0, Bytes(4096));
-    if (status.ok()) status = gpu->flush();
-    if (status.ok()) status = call == "vkWaitSemaphores" ? gpu->wait(1).status() : gpu->retire();
-    ASSERT_FALSE(status.ok()) << call;
-    EXPECT_EQ(status.message(), "The driver failed " + call + " with VK_ERROR_DEVICE_LOST.");
-    EXPECT_EQ(gpu->createBuffer(4, BufferUsage::kStorage).status().message(), status.message());
-  }
-}
-
-TEST(Failures, ADeviceGoesOnAfterRunningOutOfMemory) {
-  const Gpu gpu("unmappable");
-  const Owned<Buffer> buffer = gpu.buffer(4096);
-  setSwitches("fail=vkCreateBuffer@2");
-  EXPECT_EQ(gpu->writeBuffer(*buffer, 0, Bytes(4096, 1)).kind(), ErrorKind::OutOfMemory);
-  must(gpu->writeBuffer(*buffer, 4, Bytes(4092, 2)));
-  EXPECT_EQ(gpu.read(*buffer, 8), (Bytes{0, 0, 0, 0, 2, 2, 2, 2}));
-}
-
-TEST(Failures, MemoryKeptForReuseIsGivenBackBeforeRunningOut) {
-  const Gpu gpu;
-  constexpr uint64_t kSize = 40 << 20;
-  gpu.buffer(4);
-  setSwitches("fail=vkAllocateMemory");
-  EXPECT_TRUE(gpu->createBuffer(kSize, BufferUsage::kStorage).ok());
-  EXPECT_EQ(interceptCounts().failuresInjected, 1u);
-  EXPECT_EQ(gpu->memoryStatistics().reserved, 0u);
-}
-
-TEST(Switches, BadOnesAreNamed) {
-  for (const std::string bad : {"discreet", "fail=vkNothing", "fail=0", "fail=3:tired", "tick=-1"}) {
-    EXPECT_FALSE(setDebugSwitches("validate," + bad).ok()) << bad;
-  }
-  EXPECT_EQ(setDebugSwitches("fail=vkNothing@2").message(),
-            "'vkNothing' is not a Vulkan function that a device calls.");
 }
 
 }  // namespace

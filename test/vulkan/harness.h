@@ -34,11 +34,21 @@ T must(Result<T> result) {
 // The validation layer is added to the list.
 inline void setSwitches(const std::string& list) { must(setDebugSwitches("validate,intercept," + list)); }
 
-inline const Instance& instance() {
-  static const auto& shared = *new std::shared_ptr<const Instance>((setSwitches(""), Instance::open()));
-  if (shared->availability() != Availability::Available) throw std::runtime_error(shared->problem());
-  return *shared;
+// Keeps the drivers loaded from test to test. One that needs to open them itself resets this.
+inline std::shared_ptr<const Instance>& heldInstance() {
+  static auto& held = *new std::shared_ptr<const Instance>;
+  return held;
 }
+
+inline const Instance& instance() {
+  std::shared_ptr<const Instance>& held = heldInstance();
+  if (!held) held = (setSwitches(""), Instance::open());
+  if (held->availability() != Availability::Available) throw std::runtime_error(held->problem());
+  return *held;
+}
+
+// Always counts the held instance.
+inline int64_t liveObjects() { return instance(), interceptCounts().liveObjects; }
 
 inline Result<std::vector<uint32_t>> compileEntryPoint(std::string_view source, size_t index) {
   const auto module = wgsl::Module::check(std::string(source), {});
