@@ -7,6 +7,7 @@
 #include "base/math.h"
 #include "wgsl/constant/evaluator.h"
 #include "wgsl/constant/rules.h"
+#include "wgsl/limits.h"
 #include "wgsl/problem.h"
 
 namespace ngpu::wgsl {
@@ -118,6 +119,8 @@ class Specializer {
       const Expr& count = *type->overrideCount;
       evaluateSlot(count);
       rule::checkExtent(type->kind, integerOf(count), program_.enablesF16, count.span);
+      if (const uint64_t size = sizeOf(specialization_, type); size > kMaxTypeSize)
+        reject(count.span, "{} takes {} bytes, and the limit is {}", type, size, kMaxTypeSize);
     }
     for (const Expr* expr : uses.overrideChecks) {
       std::vector<const Value*> known;

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "wgsl/analysis/analyses.h"
+#include "wgsl/limits.h"
 
 namespace ngpu::wgsl {
 namespace {
@@ -33,11 +34,13 @@ Resource describeResource(const Variable& variable, const RootUse& use) {
 
 // A bit for each of the first 64 words that holds data.
 uint64_t accessibleSlots(const Type* type, uint64_t offset) {
-  uint64_t slots = 0;
-  if (offset / 4 >= 64) return slots;
   if (type->isScalar()) return uint64_t{1} << offset / 4;
-  for (uint32_t i = 0; i < type->count; i++)
-    slots |= accessibleSlots(type->part(i), offset + (type->lanes ? i * type->stride : type->members[i].offset));
+  uint64_t slots = 0;
+  for (uint32_t i = 0; i < type->count; i++) {
+    const uint64_t start = offset + (type->lanes ? i * type->stride : type->members[i].offset);
+    if (start / 4 >= 64) break;
+    slots |= accessibleSlots(type->part(i), start);
+  }
   return slots;
 }
 
@@ -157,6 +160,7 @@ class EntryPointDescriber {
         entry_->immediateSize = global->type->size;
         entry_->immediateSlots = accessibleSlots(global->type, 0);
       } else if (isResourceSpace(global->space)) {
+        budget_.spend(kStepsPerDescription, shader_->entry->span);
         globals_[global->id].resource = shader_->resources.size();
         shader_->resources.push_back(global);
         entry_->resources.push_back(describeResource(*global, globals_[global->id].use));

@@ -4,6 +4,7 @@
 
 #include "wgsl/analysis/uniformity_graph.h"
 #include "wgsl/builtins/table.h"
+#include "wgsl/limits.h"
 #include "wgsl/scratch_stack.h"
 
 namespace ngpu::wgsl {
@@ -12,7 +13,6 @@ namespace {
 constexpr Node kMayBeNonUniform = UniformityGraph::kMayBeNonUniform;
 constexpr Node kStart = UniformityGraph::kStart;
 constexpr size_t kMostNotes = 8;
-constexpr size_t kMostWarnings = 100;
 
 // A builtin's need for something to be uniform, and the calls by which it reached the current function.
 struct Demand {
@@ -417,7 +417,7 @@ class UniformityAnalysis {
   }
 
   void report(const Demand& demand) {
-    if (demand.level != FilterLevel::Error && warnings_.size() >= kMostWarnings) return;
+    if (demand.level != FilterLevel::Error && warnings_.size() >= kMaxWarnings) return;
     Problem problem{.span = demand.span, .severity = static_cast<Severity>(demand.level)};
     problem.message = demand.isForArgument
                           ? describe("this argument of '{}' must be uniform", demand.builtin)

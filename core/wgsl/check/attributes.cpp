@@ -3,6 +3,7 @@
 #include <map>
 
 #include "wgsl/check/expressions.h"
+#include "wgsl/limits.h"
 
 namespace ngpu::wgsl {
 namespace {
@@ -31,8 +32,6 @@ constexpr std::string_view kDeviceFeatures[] = {"shader-f16",          "clip-dis
 constexpr std::string_view kLevels[] = {"error", "warning", "info", "off"};
 constexpr std::string_view kRules[] = {"derivative_uniformity", "subgroup_uniformity"};
 
-constexpr size_t kMostWarnings = 100;
-
 [[gnu::noinline]] Filters applyFilters(Context& context, ast::Attributes attributes, bool areDirectives) {
   Filters filters = context.filters;
   std::map<std::pair<std::string_view, std::string_view>, FilterLevel> seen;
@@ -51,7 +50,7 @@ constexpr size_t kMostWarnings = 100;
       filters.derivativeUniformity = level;
     } else if (rule == kRules[1]) {
       filters.subgroupUniformity = level;
-    } else if (context.warnings.size() < kMostWarnings) {
+    } else if (context.warnings.size() < kMaxWarnings) {
       context.warnings.push_back({words[1].span,
                                   describe("unknown diagnostic rule '{}'{}", rule, suggest(rule, kRules)),
                                   {},

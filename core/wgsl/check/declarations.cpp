@@ -7,6 +7,7 @@
 #include "wgsl/check/stage_interface.h"
 #include "wgsl/check/type_expressions.h"
 #include "wgsl/constant/rules.h"
+#include "wgsl/limits.h"
 
 namespace ngpu::wgsl {
 namespace {
@@ -208,6 +209,7 @@ const IoAttributes* checkStageValue(Context& context, const Function& function, 
     reject(attributes[0].span, "@{} is only for entry points, and '{}' has no shader stage", attributes[0].kind,
            function.name);
   }
+  context.budget.spend(kStepsPerDescription * type->members.size(), function.span);
   const IoAttributes io = checkIoAttributes(context, attributes, type);
   return type->kind == TypeKind::Struct ? nullptr : context.arena.make<IoAttributes>(io);
 }

@@ -5,6 +5,7 @@
 
 #include "wgsl/front/support.h"
 #include "wgsl/limits.h"
+#include "wgsl/repeat.h"
 
 namespace ngpu::wgsl::front {
 namespace {
@@ -16,13 +17,6 @@ constexpr size_t kStackSize = 512 << 10;
 #endif
 
 constexpr int kLong = 20000;
-
-// In the pattern, {0} counts from zero, and {1} is one ahead of it.
-std::string repeat(std::string_view pattern, int count) {
-  std::string text;
-  for (int i = 0; i < count; i++) text += fmt::format(fmt::runtime(pattern), i, i + 1);
-  return text;
-}
 
 std::string nest(std::string_view open, std::string_view core, std::string_view close, int depth) {
   return repeat(open, depth) + std::string(core) + repeat(close, depth);
@@ -120,7 +114,7 @@ TEST(FrontLimits, TypesNestUpToTheLimit) {
         "const c0 = 1; alias S0 = i32;" + repeat("const c{1} = array(c{0}); struct S{1} {{ a: S{0} }}", depth));
   };
   EXPECT_EQ(errorOf(nested(kMaxTypeDepth)), "");
-  expectError(nested(kMaxTypeDepth + 1), "nested more than 255 deep");
+  expectError(nested(kMaxTypeDepth + 1), "nested more than 253 deep");
   expectError(shader("var a: " + nest("array<", "i32", ", 1>", kLong) + ";"), "nested more than 256 levels");
 }
 
@@ -161,6 +155,20 @@ TEST(FrontLimits, QuadraticAnalysisIsCutShort) {
   // Each of 3,000 variables is carried around each of 250 loops.
   const std::string loops = nest("while x > 0 {{", repeat("v{0} = 1;", 3000), "}}", 250);
   expectError(shader(repeat("var v{0} = 0;", 3000) + loops), "too complex");
+}
+
+TEST(FrontLimits, WhatEachEntryPointRepeatsIsCounted) {
+  const std::string members = "struct S {" + repeat("@location({0}) m{0}: f32,", 4000) + "}";
+  expectError(members + repeat("@fragment fn e{0}(s: S) {{}}", 600), "too complex");
+  const std::string resources =
+      repeat("@group(0) @binding({0}) var s{0}: sampler;", 4000) + "fn f() {" + repeat("_ = s{0};", 4000) + "}";
+  expectError(resources + repeat("@fragment fn e{0}() {{ f(); }}", 600), "too complex");
+}
+
+TEST(FrontLimits, SizesFromOverridesCannotAddUpToZero) {
+  expectError(shader(repeat("w{0}[0][0] = 1;", 4),
+                     "override n = 1u << 31;" + repeat("var<workgroup> w{0}: array<array<u32, (1 << 29)>, n>;", 4)),
+              "takes 4611686018427387904 bytes, and the limit is 4294967295");
 }
 
 size_t bytesHeldFor(int functions, bool areCalled) {
