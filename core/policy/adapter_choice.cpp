@@ -44,6 +44,7 @@ Offer offerOf(const AdapterProperties& adapter, size_t index, const Options& opt
   offer.faults = faultsOf(adapter);
   for (const DriverFault* fault : offer.faults) {
     if (fault->nestingLimit) offer.nestingLimit = fault->nestingLimit;
+    if (fault->arrayBytesLimit) offer.arrayBytesLimit = fault->arrayBytesLimit;
     if (fault->loopIterationLimit) offer.loopIterationLimit = fault->loopIterationLimit;
   }
   return offer;

@@ -13,6 +13,7 @@ namespace {
 constexpr uint32_t kRadv = 3;
 constexpr uint32_t kNvidiaProprietary = 4;
 constexpr uint32_t kIntelMesa = 6;
+constexpr uint32_t kSwiftShader = 10;
 constexpr uint32_t kLavapipe = 13;
 
 constexpr DriverVersion kNotFixed = {UINT32_MAX};
@@ -65,6 +66,20 @@ constexpr Row kFaults[] = {
                .remedy = "Deep branches are flattened. A pipeline whose loops and calls still nest too deep fails.",
                .response = Response::Workaround,
                .nestingLimit = 80}},
+    // An array of 80 KB took 0.7 GB to compile, in Mesa 22.3 and 25.0 alike.
+    {.driverId = kLavapipe,
+     .fault = {.id = "large-arrays-exhaust-memory",
+               .symptom = "Compiling a shader with a large function or private array takes gigabytes of memory.",
+               .remedy = "A pipeline with over 256 KiB of such arrays fails.",
+               .response = Response::Workaround,
+               .arrayBytesLimit = 256 << 10}},
+    // Four invocations share a stack frame of at most 512 KiB.
+    {.driverId = kSwiftShader,
+     .fault = {.id = "large-arrays-end-the-process",
+               .symptom = "The driver ends the process for a shader with 128 KiB of function and private arrays.",
+               .remedy = "A pipeline with over 112 KiB of such arrays fails.",
+               .response = Response::Workaround,
+               .arrayBytesLimit = 112 << 10}},
     // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.
     {.driverId = kNvidiaProprietary,
      .fault = {.id = "array-length-overflows",

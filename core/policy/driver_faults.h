@@ -34,6 +34,7 @@ struct DriverFault {
   Response response = Response::Warn;
   uint64_t loopIterationLimit = 0;     // 0: none.
   uint32_t nestingLimit = 0;           // Of control flow in a shader. 0: none.
+  uint32_t arrayBytesLimit = 0;        // Of the function and private arrays of one invocation. 0: none.
   uint64_t maxStorageBindingSize = 0;  // 0: the driver's own.
   Workarounds inBackend;
 };

@@ -43,10 +43,7 @@ constexpr Pass kPasses[] = {
 // Adds the IR to `history`, if that is not null, after translation and after each pass.
 Status lower(ir::Module& module, std::vector<IrSnapshot>* history) {
   const auto finish = [&](std::string_view step) -> Status {
-    if (module.isTooLarge()) {
-      return fail(ErrorKind::Internal, "Entry point '{}' needs more than the limit of {} operations.",
-                  module.specialization.entryPoint->name, ir::kMaxNodes);
-    }
+    NGPU_TRY(ir::checkGrowth(module));
     if (history) history->push_back({step, ir::print(module)});
     return {};
   };

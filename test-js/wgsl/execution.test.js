@@ -233,3 +233,17 @@ test('subgroup operations see every invocation', async (t) => {
     }`;
   assert.deepEqual(await dispatch(code, new Uint32Array(subgroupMaxSize)), Array(subgroupMaxSize).fill(0x03010000));
 });
+
+test('arrays that no driver survives fail the pipeline, and not the process', async () => {
+  const device = await getDevice();
+  // Software drivers are known to give out at less.
+  const count = device.adapterInfo.isFallbackAdapter ? 70_000 : 1_000_000;
+  const code = `@group(0) @binding(0) var<storage, read_write> n: u32;
+    fn f() { var a: array<u32, ${count}>; a[n] = 1; n = a[n + 1]; }
+    @compute @workgroup_size(1) fn main() { f(); f(); }`;
+  const compute = { module: device.createShaderModule({ code }) };
+  await assert.rejects(device.createComputePipelineAsync({ layout: 'auto', compute }), {
+    reason: 'internal',
+    message: new RegExp(`needs ${count * 8} bytes of arrays`),
+  });
+});

@@ -83,7 +83,9 @@ TEST(DriverFaults, OldLavapipeHasALoopLimit) {
   EXPECT_EQ(offers[0].faults.at(0)->id, "loops-end-early");
   for (const size_t i : {1, 2}) EXPECT_EQ(offers[i].loopIterationLimit, 0u);
   for (const size_t i : {0, 1}) EXPECT_EQ(offers[i].nestingLimit, 80u);
-  EXPECT_TRUE(offers[2].faults.empty());
+  EXPECT_EQ(offers[2].nestingLimit, 0u);
+  EXPECT_EQ(offers[1].arrayBytesLimit, 256u << 10);
+  EXPECT_EQ(offers[2].arrayBytesLimit, 112u << 10);
 }
 
 TEST(DriverFaults, EachLavapipeGetsItsOwnWorkarounds) {

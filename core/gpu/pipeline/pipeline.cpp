@@ -28,7 +28,11 @@ Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, c
   recipe.options.depthRangeOffset = kDepthRangeOffset;
   recipe.options.robustBuffers = device().backend().robustBuffers();
   recipe.options.robustImages = device().backend().robustImages();
-  if (const uint32_t limit = device().timeline().adapter().offer.nestingLimit) recipe.options.maxNesting = limit;
+  const auto& offer = device().timeline().adapter().offer;
+  if (offer.nestingLimit) recipe.options.maxNesting = offer.nestingLimit;
+  if (offer.arrayBytesLimit) recipe.options.maxArrayBytes = offer.arrayBytesLimit;
+  // Both lavapipe and SwiftShader do. A GPU interpolates all of the position at one point.
+  recipe.options.centresPositionW = offer.isFallback;
 
   const CheckedModule& checked = stage.module->checked();
   Hasher hasher;

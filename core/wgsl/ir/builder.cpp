@@ -4,12 +4,10 @@
 #include <array>
 
 #include "base/math.h"
+#include "wgsl/constant/evaluator.h"
 
 namespace ngpu::wgsl::ir {
 namespace {
-
-// Enough for the largest matrix.
-constexpr Lane kZeroLanes[16] = {};
 
 const Type* productType(const Type* left, const Type* right) {
   if (left->isScalar()) return right;
@@ -65,15 +63,7 @@ Node* Builder::vectorConstant(ScalarKind kind, std::initializer_list<double> com
   return constantOfLanes(vectorType(kind, components.size()), components);
 }
 
-Node* Builder::zero(const Type* type) {
-  Value* value = module_.arena.make<Value>(type);
-  if (type->lanes) {
-    value->lanes = kZeroLanes;
-  } else {
-    value->parts = nullptr;
-  }
-  return constant(*value);
-}
+Node* Builder::zero(const Type* type) { return constant(*Evaluator(module_.arena).zero(type)); }
 
 Node* Builder::global(Space space, const Type* type, const Global& details) {
   Node* node = make(Op::Global, type);

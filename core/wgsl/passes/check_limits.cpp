@@ -1,8 +1,8 @@
 // Shaders that are valid, and that a driver would not survive.
 //
 // Drivers inline every call, and recurse over calls and nested control flow. Forty functions that each call the next
-// twice would take all memory there, and a long enough chain of calls the whole stack. They also keep each scalar of
-// a value apart.
+// twice would take all memory there, and a long enough chain of calls the whole stack. They also keep each part of a
+// value apart, and give each inlined call its own variables.
 #include <algorithm>
 
 #include "wgsl/limits.h"
@@ -14,34 +14,102 @@ namespace {
 constexpr uint32_t kMaxCallDepth = 1000;
 // For the branches that a driver adds by itself, for instance to index an array in registers.
 constexpr uint32_t kNestingHeadroom = 16;
+constexpr uint32_t kLargestVectorSize = 16;
+// A structure of this size without an array is expected to end up in registers.
+constexpr uint32_t kLargestInRegisters = 512;
 
+// Of a function with its calls inlined.
 struct Extent {
-  uint64_t nodes = 0;
-  uint32_t depth = 0;
+  uint64_t operations = 0;
+  uint64_t arrayBytes = 0;
+  uint32_t callDepth = 0;
 };
 
-}  // namespace
+// Of the value that the node makes or stores. Null when it has none.
+const Type* valueTypeOf(const Node& node) {
+  return node.op == Op::Store ? node.operands[1]->type : node.isPointer() ? nullptr : node.type;
+}
 
-Status checkInlinedSize(const Module& module) {
+// A list counts once for each item. So does a value for each vector in it, once the passes have split what they can.
+uint64_t operationsIn(const Node& node, bool isLowered) {
+  uint64_t count = node.op == Op::Construct || node.op == Op::Call ? node.operands.size() : 0;
+  if (node.op == Op::Switch) {
+    for (const SwitchCase& each : node.cases->cases) count += each.values.size();
+  }
+  const Type* value = isLowered ? valueTypeOf(node) : nullptr;
+  return std::max<uint64_t>({count, value ? value->size / kLargestVectorSize : 0, 1});
+}
+
+uint64_t arrayBytesOf(const Node& variable) {
+  const Type* type = variable.type;
+  return type->is(Trait::HasArray) || type->size > kLargestInRegisters ? type->size : 0;
+}
+
+// `bytes` is what the entry point's local variables take.
+Status checkArrayBytes(const Module& module, uint64_t bytes) {
+  for (const Node* global : module.globals) {
+    if (global->space == Space::Private) bytes += arrayBytesOf(*global);
+  }
+  if (bytes <= module.options.maxArrayBytes) return {};
+  return fail(ErrorKind::Internal,
+              "With its calls inlined, '{}' needs {} bytes of arrays for each invocation. The limit on this driver is "
+              "{}. Keep large arrays in a buffer.",
+              module.entry().name, bytes, module.options.maxArrayBytes);
+}
+
+// Fails at the first function that is past a limit.
+Status checkInlined(const Module& module, bool isLowered) {
   std::vector<Extent> extents(module.functionStore.size());
   for (const Function* function : module.functions) {
     Extent& extent = extents[function->id];
     for (const Node* node : function->code) {
       const Extent inlined = node->op == Op::Call ? extents[node->callee->id] : Extent();
-      extent.nodes += 1 + inlined.nodes;
-      extent.depth = std::max(extent.depth, (node->op == Op::Call) + inlined.depth);
+      extent.operations += operationsIn(*node, isLowered) + inlined.operations;
+      extent.arrayBytes += node->op == Op::Local ? arrayBytesOf(*node) : inlined.arrayBytes;
+      extent.callDepth = std::max(extent.callDepth, (node->op == Op::Call) + inlined.callDepth);
     }
-    if (extent.nodes > kMaxNodes) {
+    if (extent.operations > kMaxNodes) {
       return fail(ErrorKind::Internal, "With its calls inlined, function '{}' has {} operations. The limit is {}.",
-                  function->name, extent.nodes, kMaxNodes);
+                  function->name, extent.operations, kMaxNodes);
     }
-    if (extent.depth > kMaxCallDepth) {
-      return fail(ErrorKind::Internal, "Calls nest {} deep in function '{}'. The limit is {}.", extent.depth,
+    if (extent.callDepth > kMaxCallDepth) {
+      return fail(ErrorKind::Internal, "Calls nest {} deep in function '{}'. The limit is {}.", extent.callDepth,
                   function->name, kMaxCallDepth);
+    }
+  }
+  return isLowered ? checkArrayBytes(module, extents[module.entry().id].arrayBytes) : Status();
+}
+
+Status checkValueSizes(const Module& module) {
+  for (const Function* function : module.functions) {
+    for (const Node* node : function->code) {
+      const Type* type = valueTypeOf(*node);
+      if (!type || type->size <= kMaxValueSize) continue;
+      return fail(ErrorKind::Internal,
+                  "Function '{}' uses a whole {}, which has {} bytes. The limit for a value is {}.", function->name,
+                  nameOf(type), type->size, kMaxValueSize);
     }
   }
   return {};
 }
+
+}  // namespace
+
+Status checkGrowth(const Module& module) {
+  if (module.isTooLarge()) {
+    return fail(ErrorKind::Internal, "Entry point '{}' needs more than the limit of {} operations.",
+                module.specialization.entryPoint->name, kMaxNodes);
+  }
+  for (const Function* function : module.functions) {
+    if (function->parameters.size() <= kMaxParameters) continue;
+    return fail(ErrorKind::Internal,
+                "Function '{}' has {} parameters when each index in a pointer argument counts as one. The limit is {}.",
+                function->name, function->parameters.size(), kMaxParameters);
+  }
+  return {};
+}
+
+Status checkInlinedSize(const Module& module) { return checkInlined(module, false); }
 
 Status checkLoweredLimits(const Module& module) {
   const uint32_t mostNesting = module.options.maxNesting - kNestingHeadroom;
@@ -50,16 +118,8 @@ Status checkLoweredLimits(const Module& module) {
                 "Loops and conditional calls nest {} deep in '{}'. The limit on this driver is {}.", nesting,
                 module.entry().name, mostNesting);
   }
-  for (const Function* function : module.functions) {
-    for (const Node* node : function->code) {
-      const Type* type = node->op == Op::Store ? node->operands[1]->type : node->isPointer() ? nullptr : node->type;
-      if (!type || type->size <= kMaxValueSize) continue;
-      return fail(ErrorKind::Internal,
-                  "Function '{}' uses a whole {}, which has {} bytes. The limit for a value is {}.", function->name,
-                  nameOf(type), type->size, kMaxValueSize);
-    }
-  }
-  return {};
+  NGPU_TRY(checkValueSizes(module));
+  return checkInlined(module, true);
 }
 
 }  // namespace ngpu::wgsl::ir

@@ -100,7 +100,8 @@ class RangeFinder {
   explicit RangeFinder(const Module& module) : module_(module), positions_(module.nodeCount) {}
 
   void run(const Function& function) {
-    variables_ = {};
+    // Not clear(), which would go over the buckets of the largest function so far.
+    variables_ = decltype(variables_)();
     exits_.clear();
     survey(function.code);
     auto exit = exits_.begin();

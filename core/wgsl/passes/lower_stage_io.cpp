@@ -58,17 +58,21 @@ bool runsPerSample(const Module& module) {
                                          std::any_of(entry.inputs.begin(), entry.inputs.end(), isPerSample));
 }
 
-// Vulkan gives the position of the sample, and WGSL that of the pixel's centre. Depth is linear in screen space, so its
-// derivatives lead from the one to the other. Drivers differ on w, which lavapipe already takes at the centre, so that
-// stays as it comes.
+// For a value that is linear in screen space, so that its derivatives lead from one point to another.
+Node* moveBy(Builder& b, Node* value, Node* distance) {
+  Node* slope =
+      b.construct(distance->type, {b.builtin(Builtin::DpdxFine, {value}), b.builtin(Builtin::DpdyFine, {value})});
+  return b.binary(BinaryOp::Add, value, b.builtin(Builtin::Dot, f32Type(), {slope, distance}));
+}
+
+// Vulkan gives the position of the sample, and WGSL that of the pixel's centre.
 Node* moveToPixelCentre(Builder& b, Node* position) {
   Node* xy = b.swizzle(position, {0, 1});
   Node* centre = b.binary(BinaryOp::Add, b.builtin(Builtin::Floor, {xy}), b.constant(f32Type(), 0.5));
   Node* distance = b.binary(BinaryOp::Subtract, centre, xy);
-  Node* z = b.element(position, 2);
-  Node* slope = b.construct(xy->type, {b.builtin(Builtin::DpdxFine, {z}), b.builtin(Builtin::DpdyFine, {z})});
-  Node* depth = b.binary(BinaryOp::Add, z, b.builtin(Builtin::Dot, f32Type(), {slope, distance}));
-  return b.construct(position->type, {centre, depth, b.element(position, 3)});
+  Node* z = moveBy(b, b.element(position, 2), distance);
+  Node* w = b.element(position, 3);
+  return b.construct(position->type, {centre, z, b.module().options.centresPositionW ? w : moveBy(b, w, distance)});
 }
 
 Node* readInput(Builder& b, const Field& field) {

@@ -32,9 +32,11 @@ void flattenControlFlow(Module& module);
 // How deep a driver may nest control flow, at most, once it has inlined calls and turned jumps into branches.
 uint32_t estimateNesting(const Module& module);
 
+// After every step: fails for a shader that has grown too large to go on with, and may have been left half made.
+Status checkGrowth(const Module& module);
 // Before the passes: fails for a shader that is small as written, but too large with every call inlined.
 Status checkInlinedSize(const Module& module);
-// After them: fails for a shader that is still nested too deep, or still has too large a value.
+// After them: the same, and fails for one that is still nested too deep, or has values or arrays that are too large.
 Status checkLoweredLimits(const Module& module);
 
 }  // namespace ngpu::wgsl::ir

@@ -8,6 +8,7 @@
 #include <map>
 
 #include "wgsl/ir/builder.h"
+#include "wgsl/limits.h"
 #include "wgsl/passes/passes.h"
 
 namespace ngpu::wgsl::ir {
@@ -35,7 +36,7 @@ class Specializer {
     reached_ = {&module_.entry()};
     for (size_t next = 0; next < reached_.size(); next++) {
       rewrite(module_, *reached_[next], [this](Builder& b, Node& node) {
-        if (node.op == Op::Call) redirect(b, node);
+        if (node.op == Op::Call && !hasOverflowed_) redirect(b, node);
         return &node;
       });
     }
@@ -62,6 +63,7 @@ class Specializer {
     }
     Function*& copy = copies_[std::move(shape)];
     if (!copy) copy = reached_.emplace_back(&copyFor(call));
+    hasOverflowed_ = arguments.size() > kMaxParameters;
     call.callee = copy;
     call.operands = module_.arena.copy(arguments);
   }
@@ -126,6 +128,8 @@ class Specializer {
   std::vector<bool> isReached_;
   std::vector<Function*> reached_;
   std::map<std::vector<uintptr_t>, Function*> copies_;
+  // A copy has too many parameters, so checkGrowth() will fail. Until then, each further call could take a megabyte.
+  bool hasOverflowed_ = false;
 };
 
 }  // namespace

@@ -6,9 +6,8 @@ namespace ngpu::wgsl::spirv {
 namespace {
 
 constexpr uint32_t kVersion = 0x00010600;
-// The "universal limits" of SPIR-V that a checked program can reach.
+// One of the "universal limits" of SPIR-V.
 constexpr uint32_t kMaxBound = 4194303;
-constexpr size_t kMaxFunctionParameters = 255;
 
 spv::ExecutionModel executionModelOf(Stage stage) {
   if (stage == Stage::Vertex) return spv::ExecutionModelVertex;
@@ -41,15 +40,7 @@ Result<std::vector<uint32_t>> write(const ir::Module& module) {
   Declarations declarations(module);
   const Id extendedInstructions = declarations.newId();
   CodeWriter writer(module, declarations, extendedInstructions);
-  for (const ir::Function* function : module.functions) {
-    if (function->parameters.size() > kMaxFunctionParameters) {
-      return fail(
-          ErrorKind::Internal,
-          "Function '{}' has {} parameters when each index in a pointer argument counts as one. The limit is {}.",
-          function->name, function->parameters.size(), kMaxFunctionParameters);
-    }
-    writer.write(*function);
-  }
+  for (const ir::Function* function : module.functions) writer.write(*function);
 
   Section body = declarations.capabilities();
   body.add(spv::OpExtInstImport, {extendedInstructions}, wordsOf("GLSL.std.450"));

@@ -2,19 +2,14 @@
 #include <gtest/gtest.h>
 
 #include "wgsl/back/support.h"
+#include "wgsl/limits.h"
+#include "wgsl/repeat.h"
 
 namespace ngpu::wgsl::back {
 namespace {
 
-// In `pattern`, {0} is the number of the repetition and {1} that of the next.
-std::string repeated(int count, std::string_view pattern) {
-  std::string text;
-  for (int i = 0; i < count; i++) text += fmt::format(fmt::runtime(pattern), i, i + 1);
-  return text;
-}
-
 std::string chainOfCalls(int count, std::string_view body) {
-  return compute(repeated(count, fmt::format("fn f{{0}}(p: ptr<function, u32>) {{{{ {} }}}}\n", body)) +
+  return compute(repeat(fmt::format("fn f{{0}}(p: ptr<function, u32>) {{{{ {} }}}}\n", body), count) +
                      fmt::format("fn f{}(p: ptr<function, u32>) {{ *p += 1; }}", count),
                  "var v: array<u32, 2>; f0(&v[1]);");
 }
@@ -22,15 +17,13 @@ std::string chainOfCalls(int count, std::string_view body) {
 TEST(BackEndLimits, SizeIsLinear) {
   const std::pair<const char*, std::string (*)(int)> shapes[] = {
       {"else if",
-       [](int n) { return compute("var<private> x: i32;", repeated(n, "if (x == {0}) {{ x = {1}; }} else ") + "{}"); }},
-      {"sum", [](int n) { return compute("var<private> x: i32;", "x = x" + repeated(n, " + x / {1}") + ";"); }},
-      {"&&",
-       [](int n) { return compute("var<private> x: i32;", "x = i32(x > 0" + repeated(n, " && x != {0}") + ");"); }},
+       [](int n) { return compute("var<private> x: i32;", repeat("if (x == {0}) {{ x = {1}; }} else ", n) + "{}"); }},
+      {"sum", [](int n) { return compute("var<private> x: i32;", "x = x" + repeat(" + x / {1}", n) + ";"); }},
+      {"&&", [](int n) { return compute("var<private> x: i32;", "x = i32(x > 0" + repeat(" && x != {0}", n) + ");"); }},
       {"calls", [](int n) { return chainOfCalls(n / 2, "f{1}(p);"); }},
       {"table",
        [](int n) {
-         return compute("var<private> x: i32; const t = array(" + repeated(n, "{0}, ") + ");",
-                        repeated(n, "x = t[x];"));
+         return compute("var<private> x: i32; const t = array(" + repeat("{0}, ", n) + ");", repeat("x = t[x];", n));
        }},
   };
   for (const auto& [name, shader] : shapes) {
@@ -69,10 +62,52 @@ TEST(BackEndLimits, ExponentialInliningIsRefused) {
             "With its calls inlined, function 'f41' has 2621438 operations. The limit is 2097152.");
 }
 
+TEST(BackEndLimits, InliningCountsAllThatADriverUnrolls) {
+  const std::string declarations = "struct S0 { a: vec3f }" + repeat("struct S{1} {{ a: S{0}, b: S{0} }}", 10) + R"(
+    @group(0) @binding(0) var<storage, read_write> padded: S10;
+    var<private> x: u32;
+    var<private> large: array<vec4u, 2048>;
+    fn take(a: array<vec4u, 2048>) { x = a[1].x; })";
+  // Each is a few nodes as translated, and is inlined 4,096 times.
+  for (const std::string& body :
+       {"x = array(" + repeat("y,", 1000) + ")[1];", std::string("padded = S10();"), std::string("take(large);"),
+        "switch y { case " + repeat("{0},", 1000) + " {} default {} }"}) {
+    const std::string functions =
+        "fn f0(y: u32) {" + body + "}" + repeat("fn f{1}(y: u32) {{ f{0}(y); f{0}(y); }}", 12);
+    EXPECT_EQ(compile(compute(declarations + functions, "f1(x);")).error, "") << body;
+    EXPECT_EQ(occurrences(compile(compute(declarations + functions, "f12(x);")).error, "The limit is 2097152"), 1)
+        << body;
+  }
+}
+
+TEST(BackEndLimits, ArraysOfOneInvocationAddUp) {
+  const std::string declarations = R"(
+    @group(0) @binding(0) var<storage, read_write> x: u32;
+    var<private> kept: array<u32, 100>;
+    const table = array<u32, 2>(1, 2);
+    fn f() { var scratch: array<u32, 100>; var matrix: mat4x4f; x = scratch[x]; })";
+  const SpirvOptions driver = {.maxArrayBytes = 1200};
+  EXPECT_EQ(compile(compute(declarations, "f(); f(); x = kept[x];"), driver).error, "");
+  EXPECT_EQ(compile(compute(declarations, "f(); f(); x = kept[x] + table[x];"), driver).error,
+            "With its calls inlined, 'main' needs 1208 bytes of arrays for each invocation. The limit on this driver "
+            "is 1200. Keep large arrays in a buffer.");
+}
+
+TEST(BackEndLimits, TheDeepestTypeFitsInABlock) {
+  const std::string types = "alias S0 = f32;" + repeat("struct S{1} {{ a: S{0} }}", kMaxTypeDepth);
+  EXPECT_EQ(
+      compile(types + fmt::format(
+                          "var<immediate> s: S{}; @fragment fn main() -> @builtin(frag_depth) f32 {{ return s{}; }}",
+                          kMaxTypeDepth, repeat(".a", kMaxTypeDepth)),
+              {.depthRangeOffset = 16})
+          .error,
+      "");
+}
+
 TEST(BackEndLimits, OnlyLoopsAndCallsCanNestTooDeepForTheDriver) {
   const SpirvOptions driver = {.maxNesting = 80};
   const auto nested = [](int depth, std::string_view opening) {
-    return compute("var<private> x: i32;", repeated(depth, opening) + std::string(depth, '}'));
+    return compute("var<private> x: i32;", repeat(opening, depth) + std::string(depth, '}'));
   };
   EXPECT_EQ(compile(nested(200, "if (x > {0}) {{ x++;"), driver).error, "");
   EXPECT_EQ(compile(chainOfCalls(30, "if (*p > 1) {{ if (*p > 2) {{ if (*p > 3) {{ f{1}(p); }} }} }}"), driver).error,
@@ -90,15 +125,15 @@ TEST(BackEndLimits, DeepCallsAreRefused) {
 }
 
 TEST(BackEndLimits, ExponentialStoresAreRefused) {
-  const std::string types = "struct S0 { a: vec3f }" + repeated(17, "struct S{1} {{ a: S{0}, b: S{0} }}");
+  const std::string types = "struct S0 { a: vec3f }" + repeat("struct S{1} {{ a: S{0}, b: S{0} }}", 17);
   EXPECT_EQ(
-      compile(compute(types + "@group(0) @binding(0) var<storage, read_write> s: S17;", repeated(50, "s = s;"))).error,
+      compile(compute(types + "@group(0) @binding(0) var<storage, read_write> s: S17;", repeat("s = s;", 50))).error,
       "Entry point 'main' needs more than the limit of 2097152 operations.");
 }
 
 TEST(BackEndLimits, ParametersPastSpirvsLimitAreRefused) {
-  const std::string callee = "fn f(" + repeated(200, "p{0}: ptr<function, u32>,") + ") {}";
-  EXPECT_EQ(compile(compute(callee, "var v: array<u32, 200>; f(" + repeated(200, "&v[{0}],") + ");")).error,
+  const std::string callee = "fn f(" + repeat("p{0}: ptr<function, u32>,", 200) + ") {}";
+  EXPECT_EQ(compile(compute(callee, "var v: array<u32, 200>; f(" + repeat("&v[{0}],", 200) + ");")).error,
             "Function 'f' has 400 parameters when each index in a pointer argument counts as one. The limit is 255.");
 }
 

@@ -125,6 +125,11 @@ std::string changeMadeBy(std::string_view step, const std::string& source, const
   });
 }
 
+void expectChange(std::string_view step, const std::string& source, std::string_view listing,
+                  const SpirvOptions& options) {
+  EXPECT_EQ("\n" + changeMadeBy(step, source, options), listing);
+}
+
 std::string irAfter(std::string_view step, const std::string& source, const SpirvOptions& options) {
   return around(step, source, options).second;
 }

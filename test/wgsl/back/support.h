@@ -23,6 +23,9 @@ std::string disassemble(const std::string& source, const SpirvOptions& options =
 // The IR before and after a step, as one listing: a line starts with "-" if it is only in the first, and with "+" if
 // only in the second. Nodes are numbered afresh, in order of appearance. Fails the test on an error.
 std::string changeMadeBy(std::string_view step, const std::string& source, const SpirvOptions& options = {});
+// Expects that listing, after a line break.
+void expectChange(std::string_view step, const std::string& source, std::string_view listing,
+                  const SpirvOptions& options = {});
 
 // The IR after a step. Fails the test on an error.
 std::string irAfter(std::string_view step, const std::string& source, const SpirvOptions& options = {});
