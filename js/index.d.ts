@@ -1,5 +1,6 @@
 // The public surface of `navigator-gpu` beyond the WebGPU standard.
-/// <reference types="@webgpu/types" />
+/// <reference lib="dom" />
+import '#standard-types'; // package.json picks one of types/ by the version of TypeScript.
 
 /**
  * What a browser decides for its user, the host program decides here. Every string, number and boolean

@@ -49,6 +49,7 @@ const CONSUMER = `
     device.createBuffer({ size: memoryUsage(device).buffers, usage: GPUBufferUsage.STORAGE });
     loseDevice(device, (await adapter.requestAdapterInfo(['device'])).device);
     expireAdapters();
+    new OffscreenCanvas(1, 1).getContext('webgpu')?.configure({ device, format: 'rgba8unorm' });
     // @ts-expect-error
     create({ limits: 'highest' });
     return [globals, adapter.isFallbackAdapter];
@@ -84,11 +85,16 @@ test('the tarball', { skip }, async (t) => {
     assert.match((await run('node_modules/.bin/navigator-gpu', ['info'], { cwd, env })).stdout, /maxBindGroups/);
   });
 
-  await t.test("has types that a consumer's tsc --strict accepts", async () => {
-    const tsc = [require.resolve('typescript/bin/tsc'), '--strict', '--noEmit', '--target', 'es2022'];
-    for (const name of ['consumer.mts', 'consumer.cts']) fs.writeFileSync(path.join(cwd, name), CONSUMER);
-    await run(process.execPath, [...tsc, '--module', 'nodenext', 'consumer.mts', 'consumer.cts'], { cwd });
-  });
+  // The first has no WebGPU types of its own, the second some, and the third all.
+  for (const version of ['5.9.3', '6.0.3', '7.1.2']) {
+    await t.test(`has types that tsc --strict of TypeScript ${version} accepts`, async (t) => {
+      const home = emptyProject(t);
+      await npm(home, 'install', `typescript@${version}`);
+      const tsc = [path.join(home, 'node_modules/typescript/bin/tsc'), '--strict', '--noEmit', '--lib', 'es2022'];
+      for (const name of ['consumer.mts', 'consumer.cts']) fs.writeFileSync(path.join(cwd, name), CONSUMER);
+      await run(process.execPath, [...tsc, '--module', 'nodenext', 'consumer.mts', 'consumer.cts'], { cwd });
+    });
+  }
 
   for (const version of [20, 22, 24]) {
     await t.test(`runs on Node ${version}`, async (t) => {
@@ -139,12 +145,13 @@ test('an install from git', { skip }, async (t) => {
   });
 });
 
-test('a build with a tool missing says which command installs it', { skip }, async (t) => {
+test('a build with a tool or header missing says which command installs it', { skip }, async (t) => {
   const bin = temporaryFolder(t);
   for (const name of fs.readdirSync('/usr/bin')) {
-    if (!['cmake', 'ninja'].includes(name)) fs.symlinkSync(path.join('/usr/bin', name), path.join(bin, name));
+    if (!['c++', 'cmake', 'ninja'].includes(name)) fs.symlinkSync(path.join('/usr/bin', name), path.join(bin, name));
   }
+  fs.writeFileSync(path.join(bin, 'c++'), '#!/bin/sh\nexec /usr/bin/c++ -nostdinc "$@"\n', { mode: 0o755 });
   const { status, stderr } = await start('scripts/build', [], { env: { PATH: bin } }).ended;
   assert.equal(status, 1);
-  assert.match(stderr, /(apt-get install -y|then try again:) cmake ninja-build\n/);
+  assert.match(stderr, /(apt-get install -y|then try again:) cmake ninja-build libuv1-dev libvulkan-dev .*\n/);
 });
