@@ -2,7 +2,7 @@
 // `navigator-gpu/web`: what `navigator-gpu/register` defines, and the canvas, image and frame globals of a browser.
 // A global that exists already is kept. No library is loaded until a global that needs it is used.
 
-require('../register.js');
+const { globals, install } = require('../index.js');
 const { createWindow, workingDirectoryUrl } = require('./document.js');
 const { equipCanvasElements } = require('./elements.js');
 const { cancelAnimationFrame, requestAnimationFrame } = require('./frames.js');
@@ -63,6 +63,14 @@ function extendFetch() {
   });
 }
 
+/** A GPU object of ours that is installed already carries the host's options, so it stays. */
+function installKeepingGpu() {
+  const gpu = scope.navigator?.gpu;
+  install();
+  if (gpu instanceof /** @type {Function} */ (globals.GPU)) scope.navigator.gpu = gpu;
+}
+
+installKeepingGpu();
 if (scope.HTMLCanvasElement) equipCanvasElements(scope.HTMLCanvasElement, { onlyWebGpu: true });
 if (!scope.document) {
   defineDom();

@@ -55,6 +55,13 @@ test('globals that exist are kept, and their canvases get WebGPU', () =>
     assert.equal(canvas.getContext('webgpu').getCurrentTexture().width, 9);
   }));
 
+test('a GPU object that was installed with options stays', () =>
+  inChild(async ({ assert, install }) => {
+    install({ identifiers: 'none' });
+    require('navigator-gpu/web');
+    assert.equal((await navigator.gpu.requestAdapter()).info.description, '');
+  }));
+
 test('a second copy of the modules, as Jest makes for each file, is not disturbed by the first', () =>
   inChild(async ({ assert, openDevice, timesSeven }) => {
     const first = await openDevice();
