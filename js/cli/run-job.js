@@ -4,6 +4,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { inspect } = require('node:util');
+const { Worker } = require('node:worker_threads');
 const { encodePng } = require('../web/png.js');
 
 /** @import { Job } from './run.js' */
@@ -14,14 +15,18 @@ const ownCode = path.join(__dirname, '..', path.sep);
 const progressPeriodMs = 250;
 
 let showsProgress = false;
+/** @type {Set<string>} */
+const said = new Set();
 
 function clearProgress() {
   if (showsProgress) process.stderr.write('\r\x1b[K');
   showsProgress = false;
 }
 
-/** @param {string} message */
+/** Says each thing once. @param {string} message */
 function say(message) {
+  if (said.has(message)) return;
+  said.add(message);
   clearProgress();
   console.error(`navigator-gpu: ${message}`);
 }
@@ -40,6 +45,13 @@ function describe(error) {
 function fail(error) {
   say(describe(error));
   process.exit(1);
+}
+
+/** @param {number} status */
+function refuseEarlySuccess(status) {
+  if (status !== 0) return;
+  say('The script called process.exit() before its picture was saved.');
+  process.exitCode = 1;
 }
 
 /** @param {number} total @returns {(done: number) => void} */
@@ -67,15 +79,28 @@ function save(file, bytes) {
   }
 }
 
+/**
+ * The command cannot pass on a SIGKILL, and a page may never yield, so another thread looks whether the command is gone.
+ * @param {number} parentId
+ */
+function endWithParent(parentId) {
+  const watch = `setInterval(() => process.ppid === ${parentId} || process.kill(process.pid, 'SIGKILL'), 500)`;
+  new Worker(watch, { eval: true, execArgv: [] }).unref();
+}
+
 /** @param {Job} job */
-async function runJob({ url, frames, size, out, selector }) {
+async function runJob({ url, frames, size, out, selector, parentId }) {
+  endWithParent(parentId);
   const { runPage } = require('../web/page/run.js');
-  /** @type {Set<string>} */
-  const warnings = new Set();
-  const warn = (/** @type {string} */ message) => void (warnings.has(message) || (warnings.add(message), say(message)));
   const showProgress = progressMeter(frames);
   const savesAll = frameNumber.test(out);
-  const page = runPage({ url: new URL(url), viewport: size ?? defaultSize, fitsCanvas: size !== null, selector, warn });
+  const page = runPage({
+    url: new URL(url),
+    viewport: size ?? defaultSize,
+    fitsCanvas: size !== null,
+    selector,
+    warn: say,
+  });
 
   let frame = 0;
   for await (const takePicture of page) {
@@ -97,4 +122,5 @@ async function runJob({ url, frames, size, out, selector }) {
 
 process.on('uncaughtException', fail);
 process.on('unhandledRejection', fail);
-runJob(JSON.parse(process.argv.splice(2, 1)[0])).then(() => process.exit(0), fail);
+process.on('exit', refuseEarlySuccess);
+runJob(JSON.parse(process.argv.splice(2, 1)[0])).then(() => process.off('exit', refuseEarlySuccess).exit(0), fail);

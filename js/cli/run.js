@@ -18,16 +18,17 @@ const { UsageError, parseArguments } = require('./usage.js');
  * @property {{ width: number, height: number } | null} size
  * @property {string} out
  * @property {string} [selector]
+ * @property {number} parentId The process that waits for it.
  */
 
 const largestSide = 16384;
 
 /** A folder stands for its index.html, and a query may follow the name. @param {string} argument */
 function toUrl(argument) {
+  if (/^https?:\/\//i.test(argument)) throw new UsageError(`${argument} is on the network. Save the page first.`);
   const [, name = argument, suffix = ''] = findFile(argument) ? [] : (/^(.*?)([?#].*)$/s.exec(argument) ?? []);
   const found = findFile(name) ?? name;
   const file = fs.statSync(found, { throwIfNoEntry: false })?.isDirectory() ? path.join(found, 'index.html') : found;
-  if (/^https?:\/\//i.test(argument)) throw new UsageError(`${argument} is on the network. Save the page first.`);
   if (fs.existsSync(file) && /\.(?!x?html?$|[cm]?js$)\w+$/i.test(file)) {
     throw new UsageError(`${argument} is neither a page (.html) nor a script (.js, .mjs, .cjs).`);
   }
@@ -52,7 +53,14 @@ function toJob(args) {
   if (!/^0*[1-9]\d*$/.test(frames)) throw new UsageError(`--frames (${frames}) is not a whole number from 1 up.`);
   if (!/\.png$/i.test(out)) throw new UsageError(`--out (${out}) does not end in .png, the only format written.`);
   const viewport = size === undefined ? null : toSize(size);
-  return { url: toUrl(positionals[0]), frames: Number(frames), size: viewport, out, selector: canvas };
+  return {
+    url: toUrl(positionals[0]),
+    frames: Number(frames),
+    size: viewport,
+    out,
+    selector: canvas,
+    parentId: process.pid,
+  };
 }
 
 /** @param {string[]} args */

@@ -137,4 +137,4 @@ function makeOpaque(data) {
   for (let i = 3; i < data.length; i += 4) data[i] = full;
 }
 
-module.exports = { blank, convert, crop, forEachRow, hasBytes, isEncodedAs, makeOpaque, resize, swapRedAndBlue };
+module.exports = { blank, convert, crop, forEachRow, hasBytes, makeOpaque, resize, swapRedAndBlue };

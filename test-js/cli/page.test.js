@@ -29,6 +29,7 @@ test('scripts and load events come in the order of HTML', async (t) => {
     <script id=writer>log(document.currentScript.id); document.write('<script src=written.js><\\/script>');</script>
     <script nomodule>log('nomodule')</script><script type=text/wgsl>fn main() {}</script>
     <script async src="https://example.invalid/counter.js"></script>
+    <script async type=module src=gone.js></script>
     <body onload="log(document.images[0].naturalWidth)"><img src=a.png>`;
   const files = {
     'a.html': pageOf('paint(0);', head),
@@ -49,7 +50,17 @@ test('scripts and load events come in the order of HTML', async (t) => {
     '3 complete',
     'added 1 complete',
   ]);
-  assert.match(stderr, /counter\.js is on the network/);
+  assert.match(stderr, /counter\.js is on the network.*\n.*gone\.js: There is no such file/);
+});
+
+test('scripts that come through innerHTML do not run, and those of a contextual fragment do', async (t) => {
+  const head = `<body><script>
+    console.log('parsed');
+    document.body.innerHTML += '<p>More';
+    document.body.insertAdjacentHTML('beforeend', '<script>console.log("adjacent")<\\/script>');
+    document.body.append(document.createRange().createContextualFragment('<script>console.log("contextual")<\\/script>'));
+  </script>`;
+  assert.deepEqual((await runPage(t, { 'a.html': pageOf('paint(0);', head) })).lines, ['parsed', 'contextual']);
 });
 
 test('modules are found by import maps, paths, URLs and package names', async (t) => {
@@ -143,6 +154,24 @@ test('the window has what user-interface libraries ask for', async (t) => {
     return [localStorage.n, localStorage.length, location.search, clicks, isWide, ...widths];
   };
   assert.deepEqual(await inPage(t, body, { args: ['--size', '40x20'] }), ['1', 1, '?mode=2', 1, true, 40, 40, '4px']);
+});
+
+test('computed styles give paddings and borders in pixels, and entries and forms are as in a browser', async (t) => {
+  const body = async ({ canvas }) => {
+    const style = getComputedStyle(canvas);
+    const entry = await new Promise((resolve) => new ResizeObserver(([first]) => resolve(first)).observe(canvas));
+    return [
+      [style.paddingLeft, style.getPropertyValue('border-top-width'), style.borderLeftWidth],
+      [entry instanceof ResizeObserverEntry, entry.target === canvas],
+      [
+        Object.hasOwn(ResizeObserverEntry.prototype, 'devicePixelContentBoxSize'),
+        'time' in IntersectionObserverEntry.prototype,
+      ],
+      [...new FormData(document.forms[0])],
+    ];
+  };
+  const head = '<style>canvas { padding: 0 1em; border-top: 2px solid }</style><form><input name=n value=3></form>';
+  assert.deepEqual(await inPage(t, body, { head }), [['16px', '2px', '0px'], [true, true], [true, true], [['n', '3']]]);
 });
 
 test('observers report sizes and visibility, once for each change', async (t) => {

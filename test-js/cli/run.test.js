@@ -5,8 +5,8 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { test } = require('node:test');
-const { ROOT } = require('../support/child.js');
-const { PAINTER, command, pageOf, runPage } = require('./support.js');
+const { ROOT, start, temporaryFolder } = require('../support/child.js');
+const { MAIN, PAINTER, command, pageOf, runPage } = require('./support.js');
 
 test('each frame is saved, from the first that draws, at 60 a second', async (t) => {
   const page = pageOf(`
@@ -57,11 +57,34 @@ test('a page that paces itself by the GPU, or by timers of no delay, still has f
   }
 });
 
+test('a loop on the GPU that never draws holds up no frame, and a short one ends before the first', async (t) => {
+  const page = pageOf(`
+    let steps = 0;
+    requestAnimationFrame(function frame() { paint(Math.min(steps, 100)); requestAnimationFrame(frame); });
+    for (; steps < Number(location.search.slice(1)); steps++) {
+      paint.device.queue.submit([]);
+      await paint.device.queue.onSubmittedWorkDone();
+    }`);
+  for (const steps of [100, Infinity]) {
+    const { status, stderr, picture } = await command(t, ['run', `a.html?${steps}`], { 'a.html': page });
+    assert.equal(status, 0, stderr);
+    assert.deepEqual(picture().at(0, 0), [100, 0, 0, 255]);
+  }
+});
+
+test('a page may wait for the GPU a thousand times before it draws', async (t) => {
+  const page = pageOf(`
+    const { queue } = paint.device;
+    for (let i = 0; i < 1000; i++) await queue.onSubmittedWorkDone(queue.submit([]));
+    paint(7);`);
+  assert.deepEqual((await runPage(t, { 'a.html': page })).picture().at(0, 0), [7, 0, 0, 255]);
+});
+
 test('a script gets a canvas of the size of the window, and the modules of Node', async (t) => {
   const draw = `${PAINTER}; painter(document.querySelector('canvas')).then((paint) => paint(path.sep.charCodeAt(0)));`;
   const scripts = {
     'module.js': `import 'navigator-gpu/web'; import path from 'node:path'; ${draw}`,
-    'classic.js': `const path = require('node:path'); ${draw}`,
+    'classic.js': `const path = require('node:path'); Buffer.from(__dirname + __filename); ${draw}`,
   };
   for (const [name, script] of Object.entries(scripts)) {
     const { picture } = await runPage(t, { [name]: script }, ['--size', '5x3']);
@@ -72,6 +95,24 @@ test('a script gets a canvas of the size of the window, and the modules of Node'
         [47, 0, 0, 255],
       ],
     );
+  }
+});
+
+test('a script that exits before its picture is saved has failed', async (t) => {
+  const { status, stderr } = await command(t, ['run', 'a.js'], { 'a.js': 'process.exit(0)' });
+  assert.equal(status, 1);
+  assert.match(stderr, /process\.exit\(\) before its picture/);
+});
+
+test('a page that never yields ends with the command, however that is killed', async (t) => {
+  const file = path.join(temporaryFolder(t), 'a.js');
+  fs.writeFileSync(file, "console.log('looping'); while (process.uptime() < 60); console.log('survived');");
+  for (const signal of ['SIGINT', 'SIGKILL']) {
+    const child = start(process.execPath, [MAIN, 'run', file]);
+    await child.waitFor(/looping/);
+    child.kill(signal);
+    const ended = await child.ended; // Once the page's process has let go of the pipes too.
+    assert.deepEqual([ended.signal, ended.stdout], [signal, 'looping\n']);
   }
 });
 
@@ -104,9 +145,14 @@ const failures = [
   ['an exception in a later frame', pageOf('paint(1); setTimeout(() => { throw 42; }, 20);'), /Uncaught 42/],
   ['an exception in a listener', '<body onload="missing()">', /missing is not defined/],
   ['a rejection in a worker', `<script>new Worker('data:,Promise.reject(Error("inside"))')</script>`, /inside/],
-  ['a GPU error', pageOf('paint(1); paint.device.createBuffer({ size: 4, usage: 0 });'), /GPUValidationError.*usage/s],
+  [
+    'a GPU error, said once',
+    pageOf('paint(1); paint.device.createBuffer({ size: 4, usage: 0 });'),
+    /^.*GPUValidationError.*usage.*\n$/,
+  ],
   ['a destroyed device', pageOf('paint(1); paint.device.destroy();'), /destroyed its device/],
   ['a missing script', '<script src=gone.js></script>', /gone\.js: There is no such file/],
+  ['a source that needs a bundler', '<script type=module>import "./a.wgsl?raw"</script>', /a\.wgsl is not JavaScript/],
   ['a missing package', '<script type=module>import "gone"</script>', /cannot import 'gone'\. No import map/],
   ['the network', '<script type=module>import "https://example.invalid/a.js"</script>', /a\.js is on the network/],
   ['a page without WebGPU', '<p>Text', /never drew, and has nothing left to run/],

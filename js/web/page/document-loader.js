@@ -16,6 +16,24 @@ function kindOf(script) {
   return isClassic ? 'classic' : 'data';
 }
 
+/**
+ * Tells of the scripts that innerHTML and its kin make, which never run.
+ * @param {any} window @param {(script: Element) => void} listener
+ */
+function onScriptFromMarkup({ Element: { prototype } }, listener) {
+  for (const name of ['innerHTML', 'outerHTML', 'insertAdjacentHTML']) {
+    const { set, value } = /** @type {any} */ (Object.getOwnPropertyDescriptor(prototype, name));
+    /** @this {any} @param {unknown[]} args The markup is the last. */
+    const watched = function (...args) {
+      const root = /<script/i.test(`${args.at(-1)}`) ? this.getRootNode() : null;
+      const before = new Set(root?.querySelectorAll('script'));
+      (set ?? value).apply(this, args);
+      for (const script of root?.querySelectorAll('script') ?? []) if (!before.has(script)) listener(script);
+    };
+    Object.defineProperty(prototype, name, set ? { set: watched } : { value: watched });
+  }
+}
+
 class DocumentLoader {
   /** @type {WeakSet<Element>} */
   #seen = new WeakSet();
@@ -46,6 +64,7 @@ class DocumentLoader {
         return loader.#readyState;
       },
     });
+    onScriptFromMarkup(this.window, (script) => this.#seen.add(script));
     defineValues(this.document, {
       write: (/** @type {string[]} */ ...parts) => this.#write(parts.join('')),
       writeln: (/** @type {string[]} */ ...parts) => this.#write(`${parts.join('')}\n`),
@@ -97,13 +116,13 @@ class DocumentLoader {
     const url = new URL(script.getAttribute('src') ?? '', this.document.baseURI);
     const tag = isExternal ? undefined : this.dom.nodeLocation(script)?.startTag;
     const origin = { url, line: tag?.endLine, column: tag?.endCol };
+    const source = isExternal ? await this.#read(script, url) : script.text;
+    if (source === null) return;
     if (kind === 'importmap') {
-      this.scripts.addImportMap(script.text, url);
+      this.scripts.addImportMap(source, url);
     } else if (kind === 'module') {
-      await this.scripts.runModule(origin, isExternal ? undefined : script.text);
+      await this.scripts.runModule(origin, isExternal ? undefined : source);
     } else {
-      const source = isExternal ? await this.#readClassic(script, url) : script.text;
-      if (source === null) return;
       this.#currentScript = script;
       this.scripts.runClassic(origin, source);
       this.#currentScript = null;
@@ -113,7 +132,7 @@ class DocumentLoader {
   }
 
   /** Null when a script that the page can do without is missing. @param {HTMLScriptElement} script @param {URL} url */
-  async #readClassic(script, url) {
+  async #read(script, url) {
     try {
       return await this.page.site.readText(url, { declared: script.getAttribute('charset'), fallback: this.encoding });
     } catch (/** @type {any} */ error) {

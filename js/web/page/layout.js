@@ -179,8 +179,9 @@ class Layout {
 
   /** The boxes that a DOM node adds to its parent's flow. @param {any} node @param {Surroundings} around @returns {BoxNode[]} */
   #nodesOf(node, around) {
-    if (node?.nodeType === node?.TEXT_NODE) {
-      return node?.data.trim() ? [textNode(node.data, around.style?.fontSize ?? 16)] : [];
+    if (!node) return [];
+    if (node.nodeType === node.TEXT_NODE) {
+      return node.data.trim() ? [textNode(node.data, around.style?.fontSize ?? 16)] : [];
     }
     if (node.nodeType !== node.ELEMENT_NODE) return [];
     const style = new Style(this.#cascade.declarationsFor(node), around.style, this.viewport);

@@ -10,6 +10,8 @@ const { nameOf } = require('./site.js');
 
 const nodeFlags = ['--experimental-vm-modules', '--experimental-import-meta-resolve'];
 
+/** What pages written for a bundler import, and a browser cannot. */
+const needsBundler = /\.([cm]?ts|[jt]sx|s?css|wgsl|glsl|vue|svelte|svg|png|jpe?g|webp|glb|wasm)$/i;
 const ownName = /^navigator-gpu($|\/)/;
 const ownUrl = pathToFileURL(path.join(__dirname, '../../../package.json'));
 
@@ -93,6 +95,9 @@ class ScriptRunner {
 
   /** @param {URL} url @returns {Promise<vm.Module>} */
   async #fromSource(url) {
+    if (url.protocol === 'file:' && needsBundler.test(url.pathname)) {
+      throw new TypeError(`${nameOf(url)} is not JavaScript. Build the page with its bundler, and run the result.`);
+    }
     const source = await this.site.readText(url);
     if (url.pathname.endsWith('.json')) return this.#fromValues(url, { default: this.global.JSON.parse(source) });
     const isCommonJs = /\/node_modules\/|\.cjs$/.test(url.pathname) && /\bexports\b/.test(source);

@@ -6,7 +6,7 @@
 // and `instanceof` accepts Node's arrays, promises and errors.
 
 const os = require('node:os');
-const { globals: gpuGlobals, gpu } = require('../../index.js');
+const { globals: gpuGlobals } = require('../../index.js');
 const frames = require('../frames.js');
 const { webGlobals } = require('../globals.js');
 const { fetchLocal, requestWithBase } = require('../resources.js');
@@ -22,6 +22,7 @@ const { FileReader, defineXmlHttpRequest } = require('./readers.js');
  * What all the realms of a page share.
  * @typedef {object} Page
  * @property {Clock} clock
+ * @property {GPU} gpu
  * @property {Site} site
  * @property {(message: string) => void} warn Says something once.
  */
@@ -32,7 +33,7 @@ const host = globalThis;
 const sharedNames = `
   ArrayBuffer BigInt64Array BigUint64Array DataView Float16Array Float32Array Float64Array Int8Array Int16Array
   Int32Array SharedArrayBuffer Uint8Array Uint8ClampedArray Uint16Array Uint32Array WebAssembly
-  Blob ByteLengthQueuingStrategy CompressionStream CountQueuingStrategy DecompressionStream DOMException File FormData
+  Blob ByteLengthQueuingStrategy CompressionStream CountQueuingStrategy DecompressionStream DOMException File
   Headers ReadableStream Response TextDecoder TextDecoderStream TextEncoder TextEncoderStream TransformStream URL
   URLSearchParams WritableStream atob btoa console queueMicrotask`.match(/\w+/g);
 const bridgedNames = ['Array', 'Error', 'Function', 'Map', 'Object', 'Promise', 'RangeError', 'Set', 'TypeError'];
@@ -90,7 +91,7 @@ function clockGlobals(realm, clock) {
     construct: (target, args, newTarget) => Reflect.construct(target, args.length > 0 ? args : [now()], newTarget),
   };
   const { performance: real } = host;
-  const forwarded = ['mark', 'measure', 'clearMarks', 'clearMeasures', 'getEntriesByName', 'getEntriesByType'];
+  const forwarded = 'mark measure clearMarks clearMeasures getEntries getEntriesByName getEntriesByType'.split(' ');
   return {
     Date: new Proxy(RealDate, startsNow),
     performance: {
@@ -131,7 +132,6 @@ function timerGlobals(realm, clock, isClosed) {
 }
 
 const navigatorValues = {
-  gpu,
   hardwareConcurrency: os.availableParallelism(),
   language: 'en-US',
   maxTouchPoints: 0,
@@ -145,10 +145,10 @@ const navigatorValues = {
  * @param {{ base: () => string, isClosed: () => boolean }} scope
  * @returns {ScriptRunner}
  */
-function equipRealm(realm, { clock, site }, { base, isClosed }) {
+function equipRealm(realm, { clock, gpu, site }, { base, isClosed }) {
   closeSeam(realm);
   realm.Math.random = () => (nextRandom() * 2 ** 21 + (nextRandom() >>> 11)) / 2 ** 53;
-  defineValues(realm.navigator, navigatorValues);
+  defineValues(realm.navigator, { ...navigatorValues, gpu });
   defineValues(realm, {
     ...gpuGlobals,
     ...webGlobals,
@@ -158,6 +158,7 @@ function equipRealm(realm, { clock, site }, { base, isClosed }) {
     AbortController,
     AbortSignal,
     FileReader,
+    FormData: realm.FormData ?? FormData,
     ProgressEvent: realm.ProgressEvent ?? webGlobals.ProgressEvent,
     Request: requestWithBase(Request, base),
     XMLHttpRequest: defineXmlHttpRequest(realm, site, base),

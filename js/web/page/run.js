@@ -1,17 +1,19 @@
 'use strict';
 // Runs a page, frame by frame, in virtual time. It takes over the process: call it once, and end the process after.
 //
-// No page timer is a real one, so when Node's event loop runs dry, every load, decode and GPU promise has settled.
-// That is what the runner waits for before it moves time on. An exception in the page is an uncaught exception or an
-// unhandled rejection of the process.
+// Time moves on only when the page is idle. An exception in the page is an uncaught exception or an unhandled
+// rejection of the process.
 
 const { onDeviceCreated, onUncapturedError } = require('../../api/internals.js');
+const { create } = require('../../index.js');
 const frames = require('../frames.js');
 const { onContextRequest } = require('../surface.js');
 const { Clock } = require('./clock.js');
 const { DocumentLoader } = require('./document-loader.js');
-const { equipGeometry } = require('./geometry.js');
+const { defineMetrics } = require('./geometry.js');
+const { takeOverFrames } = require('./idle.js');
 const { Layout } = require('./layout.js');
+const { defineObservers } = require('./observers.js');
 const { chooseSurfaces, takePicture } = require('./picture.js');
 const { Site } = require('./site.js');
 const { readSource } = require('./source.js');
@@ -22,34 +24,11 @@ const { openWindow } = require('./window.js');
 
 /** How long a page may go without a first picture, in virtual seconds. */
 const patience = 30;
-/** A page that draws in this many tasks without ever going idle paces itself by the GPU, and gets a frame anyway. */
-const drawsPerFrame = 16;
 
-/** @returns {() => Promise<void>} Waits until the page is idle. */
-function takeOverFrames() {
-  let wake = () => {};
-  let draws = 0;
-  let isCounted = false;
-  process.on('beforeExit', () => wake());
-  frames.takeOver({
-    onDraw() {
-      if (isCounted) return;
-      isCounted = true;
-      setImmediate(() => {
-        isCounted = false;
-        if (++draws >= drawsPerFrame) wake();
-      });
-    },
-  });
-  return () =>
-    new Promise((resolve) => {
-      wake = resolve;
-      draws = 0;
-      setImmediate(() => {}); // Without one more turn of the loop, Node would exit rather than signal again.
-    });
-}
-
-/** Makes failures of the GPU end the run. @returns {() => Promise<unknown>} Waits until all of them are known. */
+/**
+ * Makes failures of the GPU end the run. They are worded as their warnings are, so that each is said once.
+ * @returns {() => Promise<unknown>} Waits until all of them are known.
+ */
 function watchDevices() {
   /** @type {GPUDevice[]} */
   const devices = [];
@@ -59,7 +38,7 @@ function watchDevices() {
   onDeviceCreated((device) => {
     devices.push(device);
     void device.lost.then(({ reason, message }) => {
-      if (reason !== 'destroyed') throw new Error(`The device was lost: ${message}`);
+      if (reason !== 'destroyed') throw new Error(`A device was lost. ${message}`);
     });
   });
   return () => Promise.all(devices.map((device) => device.queue.onSubmittedWorkDone()));
@@ -98,11 +77,12 @@ async function* runPage({ url, viewport, fitsCanvas, selector, warn }) {
 
   const source = readSource(url, viewport);
   const clock = new Clock();
-  const page = { clock, site: new Site(url, warn), warn };
+  const page = { clock, gpu: create({ onWarning: warn }), site: new Site(url, warn), warn };
   const { dom, scripts } = await openWindow({ html: source.html, url, viewport }, page);
   const readSheet = (/** @type {URL} */ sheet) => page.site.readSheet(sheet, source.encoding);
   const layout = await Layout.create(dom.window, { viewport, fitsCanvas, readSheet });
-  const notifyObservers = equipGeometry(dom.window, layout);
+  defineMetrics(dom.window, layout);
+  const notifyObservers = defineObservers(dom.window, layout);
 
   const { runScript } = source;
   void new DocumentLoader(dom, scripts, page, source.encoding).load(runScript && (() => runScript(scripts)));
@@ -119,7 +99,7 @@ async function* runPage({ url, viewport, fitsCanvas, selector, warn }) {
     await frames.runCallbacks(time);
     await settle();
     notifyObservers();
-    await settle();
+    const hasSettled = await settle();
     frames.present();
 
     const drawn = chooseSurfaces(surfaces, layout, selector);
@@ -133,7 +113,7 @@ async function* runPage({ url, viewport, fitsCanvas, selector, warn }) {
       };
       continue;
     }
-    const isIdle = !clock.hasTimers && !frames.hasCallbacks();
+    const isIdle = hasSettled && !clock.hasTimers && !frames.hasCallbacks();
     if (isIdle || time >= patience * 1000) {
       await finishGpuWork();
       await settle();

@@ -2,6 +2,7 @@
 // Turns the file that the user names, a page or a script, into a document.
 
 const { createRequire } = require('node:module');
+const path = require('node:path');
 const { fileURLToPath } = require('node:url');
 const { readFile } = require('../resources.js');
 const { decodeText } = require('../text.js');
@@ -23,7 +24,7 @@ function declaredEncoding(bytes) {
 }
 
 /**
- * A script gets a page with one canvas that fills the window, and Node's `require` and `process`.
+ * A script gets a page with one canvas that fills the window, and the usual globals of a Node script.
  * @param {URL} url @param {string} text @param {Size} viewport
  */
 function scriptSource(url, text, { width, height }) {
@@ -33,7 +34,9 @@ function scriptSource(url, text, { width, height }) {
     encoding: 'utf-8',
     /** @param {import('./modules.js').ScriptRunner} scripts */
     async runScript(scripts) {
-      defineValues(scripts.global, { process, require: createRequire(fileURLToPath(url)) });
+      const file = fileURLToPath(url);
+      const ownValues = { __dirname: path.dirname(file), __filename: file, require: createRequire(file) };
+      defineValues(scripts.global, { ...ownValues, Buffer, process });
       if (/\.mjs$/i.test(url.pathname) || !compilesAsScript(text)) await scripts.runModule({ url });
       else scripts.runClassic({ url }, text);
     },
