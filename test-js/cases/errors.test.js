@@ -3,7 +3,7 @@
 
 const assert = require('node:assert/strict');
 const { before, test } = require('node:test');
-const { createQuiet, errorOf, openDevice, sleep, submit } = require('../support/gpu.js');
+const { createQuiet, errorOf, openDevice, submit } = require('../support/gpu.js');
 
 let device;
 before(async () => (device = await openDevice(createQuiet().gpu)));
@@ -15,7 +15,6 @@ test('listeners and onuncapturederror get a GPUUncapturedErrorEvent', async () =
   device.onuncapturederror = (event) => events.push(event);
   misuse();
   await device.queue.onSubmittedWorkDone();
-  await sleep(10);
   assert.ok(device instanceof EventTarget);
   assert.equal(events.length, 2);
   for (const event of events) {

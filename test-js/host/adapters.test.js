@@ -6,7 +6,7 @@ const path = require('node:path');
 const { test } = require('node:test');
 const { create, expireAdapters, listAdapters } = require('navigator-gpu');
 const { inChild, temporaryFolder } = require('../support/child.js');
-const { computePipeline, createQuiet, errorOf, openDevice, sleep, timesSeven } = require('../support/gpu.js');
+const { computePipeline, createQuiet, errorOf, openDevice, timesSeven } = require('../support/gpu.js');
 
 const MANIFESTS = '/usr/share/vulkan/icd.d';
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
@@ -104,7 +104,6 @@ test('a shader that visibly loops past the limit of an old lavapipe draws a warn
        @compute @workgroup_size(1) fn main() { for (var i = 0u; i < ${iterations}; i++) { n += i; } }`,
     );
     await device.queue.onSubmittedWorkDone();
-    await sleep(10);
     return warnings;
   };
   assert.deepEqual(await warningsAfter(1000), []);

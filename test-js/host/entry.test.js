@@ -5,7 +5,7 @@ const fs = require('node:fs');
 const { test } = require('node:test');
 const ngpu = require('navigator-gpu');
 const { inChild, node, startChild } = require('../support/child.js');
-const { createQuiet, openDevice, sleep, timesSeven } = require('../support/gpu.js');
+const { createQuiet, openDevice, timesSeven } = require('../support/gpu.js');
 
 test('require and import share one instance, with the exports that the types declare', async () => {
   const imported = await import('navigator-gpu');
@@ -91,7 +91,6 @@ test('onWarning receives the errors that nobody handles', async () => {
   const misuse = async (label) => {
     device.createBuffer({ label, size: 4, usage: 0 });
     await device.queue.onSubmittedWorkDone();
-    await sleep(10);
   };
   await misuse('unhandled');
   device.onuncapturederror = (event) => event.preventDefault();

@@ -140,8 +140,14 @@ for (const call of ['vkQueueSubmit2', 'vkWaitSemaphores', 'vkAllocateMemory', 'v
       async ({ createQuiet, keepBusy, openDevice, timesSeven, assert }) => {
         const { gpu } = createQuiet();
         const device = await openDevice(gpu);
-        keepBusy(device, 500);
-        await assert.rejects(timesSeven(device), { name: 'AbortError' });
+        // Work that is over before anything waits for it needs no vkWaitSemaphores, so it may take several rounds.
+        const work = async () => {
+          for (let round = 0; round < 100; round++) {
+            keepBusy(device, 500);
+            await timesSeven(device);
+          }
+        };
+        await assert.rejects(work, { name: 'AbortError' });
         const { reason, message } = await device.lost;
         assert.equal(reason, 'unknown');
         assert.equal(await timesSeven(await openDevice(gpu)), 42);
@@ -170,23 +176,32 @@ test('the watchdog costs a runaway shader its device and nothing else', async ()
     const { gpu } = createQuiet({ watchdogMs: 500 });
     const [device, other] = [await openDevice(gpu), await openDevice(create())];
     const buffer = device.createBuffer({ size: 4, usage: GPUBufferUsage.COPY_SRC, mappedAtCreation: true });
-    let ticks = 0;
-    const timer = setInterval(() => ticks++, 10);
     runAway(device);
     const mapping = readBuffer(device, 4)
       .mapAsync(GPUMapMode.READ)
       .catch(() => {});
     await device.queue.onSubmittedWorkDone();
     await mapping;
-    clearInterval(timer);
 
     const { reason, message } = await device.lost;
     assert.deepEqual([reason, buffer.mapState], ['unknown', 'mapped']);
     assert.match(message, /watchdog/);
-    assert.ok(ticks > 2, 'the event loop stayed live');
     assert.equal(await timesSeven(other), 42);
     assert.equal(await timesSeven(await openDevice(create())), 42);
     device.destroy();
+  });
+});
+
+test('the event loop stays live until the watchdog fires', async () => {
+  await inChild(async ({ createQuiet, loseDevice, openDevice, readBuffer, runAway, sleep, assert }) => {
+    const device = await openDevice(createQuiet({ watchdogMs: 3_600_000 }).gpu);
+    runAway(device);
+    await sleep(200);
+    const mapping = readBuffer(device, 4).mapAsync(GPUMapMode.READ);
+    await sleep(200);
+    loseDevice(device);
+    await mapping.catch(() => {});
+    assert.doesNotMatch((await device.lost).message, /watchdog/);
   });
 });
 
@@ -203,18 +218,31 @@ test('the watchdog fires when nothing waits for the work, and lossLimit counts i
 });
 
 test('the watchdog times each submission, not the queue or an idle device', async () => {
-  const watchdogMs = 1500;
-  const device = await openDevice(createQuiet({ watchdogMs }).gpu);
-  // The next submission is always queued before the last one ends.
-  let previous;
-  for (const end = Date.now() + watchdogMs * 1.2; Date.now() < end;) {
-    keepBusy(device, 50);
-    const done = device.queue.onSubmittedWorkDone();
+  // On a busy machine a submission can really overrun. That proves nothing, so the next round allows longer.
+  for (let watchdogMs = 1000; ; watchdogMs *= 2) {
+    const device = await openDevice(createQuiet({ watchdogMs }).gpu);
+    let slowestMs = 0;
+    async function timed(work) {
+      const start = performance.now();
+      const result = await work();
+      slowestMs = Math.max(slowestMs, performance.now() - start);
+      return result;
+    }
+    // The next submission is always queued before the last one ends.
+    let previous;
+    for (const end = performance.now() + watchdogMs * 1.2; performance.now() < end;) {
+      const done = timed(() => {
+        keepBusy(device, 50);
+        return device.queue.onSubmittedWorkDone();
+      });
+      await previous;
+      previous = done;
+    }
     await previous;
-    previous = done;
+    await sleep(watchdogMs * 1.1);
+    const result = await timed(() => timesSeven(device).catch((error) => error.message));
+    if (slowestMs < watchdogMs) return assert.equal(result, 42);
   }
-  await sleep(watchdogMs * 1.1);
-  assert.equal(await timesSeven(device), 42);
 });
 
 test('the watchdog frees a producer that is held back behind a runaway shader', async () => {

@@ -1,7 +1,6 @@
 'use strict';
 
 const assert = require('node:assert/strict');
-const fs = require('node:fs');
 const { test } = require('node:test');
 const { create, loseDevice, memoryUsage } = require('navigator-gpu');
 const { compileCounts } = require('../../js/api/internals.js');
@@ -114,26 +113,30 @@ test('timestampStepNs rounds timestamps down to its multiples', async () => {
 });
 
 test("cachePartition keeps the driver's own cache apart", async (t) => {
-  const cache = temporaryFolder(t);
-  const entriesAfter = async (cachePartition) => {
-    await inChild(
-      async ({ create, openDevice, sleep, timesSeven, assert, data }) => {
-        const device = await openDevice(create({ cachePartition: data, adapter: 'llvmpipe' }));
-        assert.equal(await timesSeven(device), 42);
-        await sleep(500); // The driver writes its cache in the background.
-      },
-      {
-        data: cachePartition,
-        env: { MESA_SHADER_CACHE_DIR: cache, MESA_SHADER_CACHE_DISABLE: 'false', MESA_DISK_CACHE_MULTI_FILE: '1' },
-      },
-    );
-    return fs.readdirSync(cache, { recursive: true }).filter((name) => /[0-9a-f]{38}$/.test(name)).length;
-  };
   if (!(await createQuiet({ adapter: 'llvmpipe' }).gpu.requestAdapter())) return t.skip('needs lavapipe');
-  const first = await entriesAfter('first');
-  assert.ok(first > 0);
-  assert.equal(await entriesAfter('first'), first);
-  assert.ok((await entriesAfter('second')) > first);
+  await inChild(
+    async ({ create, openDevice, sleep, timesSeven, assert }) => {
+      const names = () => require('node:fs').readdirSync(process.env.MESA_SHADER_CACHE_DIR, { recursive: true });
+      const entries = () => names().filter((name) => /[0-9a-f]{38}$/.test(name)).length;
+      // The driver writes its cache in the background, and adds a few entries of its own. Only with one entry for
+      // each partition can there be this many.
+      const partitions = 20;
+      for (let i = 0; i < partitions; i++) {
+        const device = await openDevice(create({ cachePartition: `tenant ${i}`, adapter: 'llvmpipe' }));
+        assert.equal(await timesSeven(device), 42);
+        device.destroy();
+      }
+      for (let i = 0; i < 600 && entries() < partitions; i++) await sleep(100);
+      assert.ok(entries() >= partitions, `${entries()} entries`);
+    },
+    {
+      env: {
+        MESA_SHADER_CACHE_DIR: temporaryFolder(t),
+        MESA_SHADER_CACHE_DISABLE: 'false',
+        MESA_DISK_CACHE_MULTI_FILE: '1',
+      },
+    },
+  );
 });
 
 test('identical modules and pipelines are compiled once for each GPU object', async () => {
