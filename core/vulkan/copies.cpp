@@ -9,6 +9,10 @@
 namespace ngpu::vulkan {
 namespace {
 
+// Vulkan takes rows that are less than 2 GiB apart. From a much lower pitch on, a buffer holds so few rows that a copy
+// for each costs little.
+constexpr uint32_t kLargestRowPitch = 16 << 20;
+
 bool isEmpty(Extent3D size) { return size.width == 0 || size.height == 0 || size.depthOrArrayLayers == 0; }
 
 // The texture's side of a copy, in Vulkan's terms.
@@ -38,6 +42,10 @@ struct Box {
   uint64_t bytesSpanned(const TexelLayout& layout) const {
     return (uint64_t{layout.rowsPerImage} * (size.depthOrArrayLayers - 1) + rows() - 1) * layout.bytesPerRow +
            rowBytes();
+  }
+
+  bool hasDistantRows(const TexelLayout& layout) const {
+    return layout.bytesPerRow > kLargestRowPitch && (rows() > 1 || size.depthOrArrayLayers > 1);
   }
 
   // A stride that is never stepped over may be anything in WebGPU, and is left out.
@@ -72,6 +80,22 @@ void copyToImage(Context& context, const Buffer& source, const TexelLayout& layo
                                     kTransferDestination.layout, 1, &region);
 }
 
+template <class Copy>
+Status copyRowByRow(Context& context, const Copy& copy, TexelPlace Copy::*place, const Box& box) {
+  const uint32_t blockHeight = box.texture.format().blockHeight;
+  for (uint32_t image = 0; image < copy.size.depthOrArrayLayers; image++) {
+    for (uint32_t row = 0; row < box.rows(); row++) {
+      Copy one = copy;
+      one.layout.offset += (uint64_t{image} * copy.layout.rowsPerImage + row) * copy.layout.bytesPerRow;
+      (one.*place).origin.y += row * blockHeight;
+      (one.*place).origin.z += image;
+      one.size = {copy.size.width, blockHeight, 1};
+      NGPU_TRY(recordCopy(context, one));
+    }
+  }
+  return {};
+}
+
 Status copyThroughBuffer(Context& context, const cmd::CopyTextureToTexture& copy, const Box& source) {
   ChunkRing::Slice scratch;
   NGPU_TRY_ASSIGN(scratch, context.scratch.allocate(source.packedBytes()));
@@ -97,6 +121,7 @@ Status recordCopy(Context& context, const cmd::CopyBufferToBuffer& copy) {
 Status recordCopy(Context& context, const cmd::CopyBufferToTexture& copy) {
   if (isEmpty(copy.size)) return {};
   const Box box(copy.destination, copy.size);
+  if (box.hasDistantRows(copy.layout)) return copyRowByRow(context, copy, &cmd::CopyBufferToTexture::destination, box);
   NGPU_TRY(copy.source->prepare(copy.layout.offset + box.bytesSpanned(copy.layout)));
   NGPU_TRY(box.prepareWrite());
   context.barriers.transferRead(*copy.source);
@@ -107,6 +132,7 @@ Status recordCopy(Context& context, const cmd::CopyBufferToTexture& copy) {
 Status recordCopy(Context& context, const cmd::CopyTextureToBuffer& copy) {
   if (isEmpty(copy.size)) return {};
   const Box box(copy.source, copy.size);
+  if (box.hasDistantRows(copy.layout)) return copyRowByRow(context, copy, &cmd::CopyTextureToBuffer::source, box);
   Buffer& buffer = *copy.destination;
   const uint64_t span = box.bytesSpanned(copy.layout);
   NGPU_TRY(box.prepareRead());

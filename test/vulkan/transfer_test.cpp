@@ -186,5 +186,25 @@ TEST_P(Transfers, TexturesHoldWhatTheyWereGivenAndElseZeros) {
   }
 }
 
+TEST(Copies, RowsThatAreFarApartGoOneByOne) {
+  constexpr uint32_t kPitch = 17 << 20;
+  constexpr Extent3D kSize{1, 2, 2};
+  const Gpu gpu;
+  const auto texture =
+      must(gpu->createTexture({.size = kSize, .format = TextureFormat::R32uint, .usage = TextureUsage::kCopySrc}));
+  const Owned<Buffer> sparse = gpu.buffer(3 * kPitch + 12);
+  const Owned<Buffer> dense = gpu.buffer(16);
+  for (uint32_t row = 0; row < 4; row++) must(gpu->writeBuffer(*sparse, row * kPitch + 4, bytesOf({row + 1})));
+  gpu.run(cmd::CopyBufferToTexture{sparse.get(), {4, kPitch, 2}, {texture.get()}, kSize},
+          cmd::CopyTextureToBuffer{{texture.get()}, sparse.get(), {8, kPitch, 2}, kSize});
+  EXPECT_EQ(interceptedCalls("vkCmdCopyBufferToImage"), 4u);
+  EXPECT_EQ(interceptedCalls("vkCmdCopyImageToBuffer"), 4u);
+
+  gpu.run(cmd::CopyTextureToBuffer{{texture.get()}, dense.get(), {0, 4, 2}, kSize});
+  EXPECT_EQ(gpu.read(*dense, 16), bytesOf({1u, 2u, 3u, 4u}));
+  for (uint32_t row = 0; row < 4; row++)
+    EXPECT_EQ(gpu.read(*sparse, 12, row * kPitch), bytesOf({0u, row + 1, row + 1}));
+}
+
 }  // namespace
 }  // namespace ngpu::vulkan
