@@ -31,7 +31,6 @@ class UniformityGraph {
   static constexpr Node kStart = 1;
 
   void reset();
-  size_t size() const { return nodes_.size(); }
 
   Node add(std::initializer_list<Node> edges, Cause cause = Cause::None, const Expr* expr = nullptr);
   void addEdge(Node from, Node to);

@@ -1,5 +1,6 @@
 #include "wgsl/syntax/symbols.h"
 
+#include "wgsl/problem.h"
 #include "wgsl/syntax/name_table.h"
 
 namespace ngpu::wgsl {
@@ -45,6 +46,8 @@ constexpr Word kWords[] = {
 constexpr NameTable kWordTable(kWords);
 
 constexpr size_t kFirstSlotCount = 128;
+// Only names that were chosen to collide come near this, and they would take quadratic time.
+constexpr size_t kMostProbes = 1000;
 
 }  // namespace
 
@@ -56,7 +59,10 @@ Symbol* SymbolTable::add(std::string_view text, uint32_t hash) {
       if (old) *find(old->text, old->hash) = old;
     }
   }
-  return *find(text, hash) = symbol;
+  Symbol** slot = find(text, hash);
+  const size_t probes = (static_cast<size_t>(slot - slots_.data()) - firstSlotOf(hash)) & (slots_.size() - 1);
+  if (probes > kMostProbes) reject({}, "the module is too complex: over {} names hash like '{}'", kMostProbes, text);
+  return *slot = symbol;
 }
 
 SymbolTable::SymbolTable(Arena& arena) : arena_(arena), slots_(arena.makeArray<Symbol*>(kFirstSlotCount)) {}

@@ -35,9 +35,12 @@ class SymbolTable {
     return known ? known : add(text, hash);
   }
 
+  // Of which the table takes the low bits.
+  static size_t firstSlotOf(uint32_t hash) { return hash ^ (hash >> 16); }
+
  private:
   Symbol** find(std::string_view text, uint32_t hash) const {
-    for (size_t slot = hash ^ (hash >> 16);; slot++) {
+    for (size_t slot = firstSlotOf(hash);; slot++) {
       Symbol*& symbol = slots_[slot & (slots_.size() - 1)];
       if (!symbol || (symbol->hash == hash && symbol->text == text)) return &symbol;
     }

@@ -6,6 +6,8 @@
 #include "wgsl/front/support.h"
 #include "wgsl/limits.h"
 #include "wgsl/repeat.h"
+#include "wgsl/syntax/name_table.h"
+#include "wgsl/syntax/symbols.h"
 
 namespace ngpu::wgsl::front {
 namespace {
@@ -163,6 +165,15 @@ TEST(FrontLimits, WhatEachEntryPointRepeatsIsCounted) {
   const std::string resources =
       repeat("@group(0) @binding({0}) var s{0}: sampler;", 4000) + "fn f() {" + repeat("_ = s{0};", 4000) + "}";
   expectError(resources + repeat("@fragment fn e{0}() {{ f(); }}", 600), "too complex");
+}
+
+TEST(FrontLimits, NamesChosenToCollideAreCutShort) {
+  std::string declarations;
+  for (int i = 0; i < 200000; i++) {
+    const std::string name = "c" + std::to_string(i);
+    if (SymbolTable::firstSlotOf(hashOfName(name)) % 8192 < 64) declarations += "const " + name + " = 0;";
+  }
+  expectError(shader("", declarations), "names hash like");
 }
 
 TEST(FrontLimits, SizesFromOverridesCannotAddUpToZero) {
