@@ -151,7 +151,9 @@ std::string DeviceTimeline::messageOf(const Status& failure) const {
 
 void DeviceTimeline::noteSubmissions() {
   const vulkan::Serial serial = device_.backend().lastSubmitted();
-  if (std::exchange(lastNoted_, serial) != serial) watcher_.noteSubmitted(serial, shared_from_this());
+  if (std::exchange(lastNoted_, serial) == serial) return;
+  if (device_.backend().completed() >= serial && watcher_.skipTo(serial)) return retire();
+  watcher_.noteSubmitted(serial, shared_from_this());
 }
 
 bool DeviceTimeline::isCongested() {

@@ -22,6 +22,13 @@ void CompletionWatcher::noteSubmitted(uint64_t serial, const std::shared_ptr<Sou
   spawn([this, source] { watch(*source); });
 }
 
+bool CompletionWatcher::skipTo(uint64_t serial) {
+  const std::lock_guard lock(mutex_);
+  if (watching_) return false;
+  completed_ = submitted_ = serial;
+  return true;
+}
+
 void CompletionWatcher::whenComplete(uint64_t serial, Task callback) {
   const std::lock_guard lock(mutex_);
   if (stopped_) return;

@@ -35,6 +35,9 @@ class CompletionWatcher {
 
   // `source` owns this watcher, and is kept alive while there is something to wait for.
   void noteSubmitted(uint64_t serial, const std::shared_ptr<Source>& source);
+  // In place of noteSubmitted(), for a submission that has completed already. False if a thread is still watching,
+  // which must then be told of it.
+  bool skipTo(uint64_t serial);
   // Calls back under the watcher's lock, in order of serial and then of call. Never, if the watcher stops first.
   void whenComplete(uint64_t serial, Task callback);
   // Blocks until the submission has completed (true) or the watcher has stopped (false).

@@ -14,6 +14,8 @@ enum class Workaround : uint8_t {
   DescriptorsInBuffers,
   // From the first large render pass on, glibc keeps up to 62 MiB of freed heap, and does not give it back at once.
   KeepFreedHeap,
+  // While submissions can use only one core, the driver's threads are kept on one.
+  GatherThreads,
 };
 
 using Workarounds = EnumSet<Workaround>;

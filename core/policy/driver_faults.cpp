@@ -61,6 +61,13 @@ constexpr Row kFaults[] = {
                .response = Response::Workaround,
                .inBackend = {Workaround::KeepFreedHeap}}},
     {.driverId = kLavapipe,
+     .fault = {.id = "dispatches-wake-idle-cores",
+               .symptom = "The driver hands each dispatch to a thread on another core, which takes longer than a small "
+                          "dispatch does.",
+               .remedy = "During a run of one-workgroup dispatches, the driver's threads are kept on one core.",
+               .response = Response::Workaround,
+               .inBackend = {Workaround::GatherThreads}}},
+    {.driverId = kLavapipe,
      .fault = {.id = "deep-nesting-miscompiled",
                .symptom = "Control flow that is nested over 80 deep gives wrong results or a crash.",
                .remedy = "Deep branches are flattened. A pipeline whose loops and calls still nest too deep fails.",

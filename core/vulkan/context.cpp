@@ -11,6 +11,7 @@ Context::Context(std::shared_ptr<Driver> sharedDriver, DeviceOptions deviceOptio
       bufferRequirements(Buffer::commonRequirements(*driver)),
       memory(driver),
       queue(*driver, memory),
+      threads(*driver),
       barriers(vk, queue),
       scope(*this),
       staging(*this, MemoryUse::Upload),
@@ -30,7 +31,9 @@ Status Context::submit() {
   barriers.releaseToHost();
   // A flush of mapped memory that failed has lost the device.
   NGPU_TRY(driver->checkNotLost());
-  return queue.submit();
+  threads.beforeSubmit();
+  NGPU_TRY(queue.submit());
+  return threads.afterSubmit();
 }
 
 Status Context::retire() {

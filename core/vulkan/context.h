@@ -8,6 +8,7 @@
 #include "vulkan/barriers.h"
 #include "vulkan/chunk_ring.h"
 #include "vulkan/descriptor_buffer.h"
+#include "vulkan/driver_threads.h"
 #include "vulkan/internal_shaders.h"
 #include "vulkan/queue.h"
 #include "vulkan/resident.h"
@@ -42,6 +43,7 @@ class Context {
 
   MemoryAllocator memory;
   Queue queue;
+  DriverThreads threads;
   Barriers barriers;
   UsageScope scope;
   Resident* residents = nullptr;

@@ -1,5 +1,7 @@
 #include "vulkan/driver.h"
 
+#include "vulkan/driver_threads.h"
+
 #include <algorithm>
 #include <thread>
 
@@ -89,6 +91,9 @@ Status Driver::start(const DeviceOptions& options) {
                                 .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
                                 .ppEnabledExtensionNames = extensions.data()};
   VkDevice created = nullptr;
+  // Named for the instance, as some of the threads belong to that, and serve its later devices too.
+  if (options.workarounds.has(Workaround::GatherThreads)) threadName = ThreadMark::nameFor(loader_.get());
+  const ThreadMark mark(threadName);
   NGPU_TRY(check(vk.vkCreateDevice(adapter.handle, &info, nullptr, &created), "vkCreateDevice"));
   device = created;
   if (!switches.intercept) {

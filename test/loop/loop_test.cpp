@@ -150,6 +150,20 @@ TEST(CompletionWatcher, CallsBackBySerialAndThenInOrder) {
   EXPECT_EQ(seen, upTo(4));
 }
 
+TEST(CompletionWatcher, SkipsACompletedSubmissionOnlyWhileItWatchesNoOther) {
+  const auto queue = std::make_shared<FakeQueue>(0);
+  ASSERT_TRUE(queue->watcher.skipTo(1));
+  bool called = false;
+  queue->watcher.whenComplete(1, [&] { called = true; });
+  EXPECT_TRUE(called);
+
+  queue->watcher.noteSubmitted(2, queue);
+  EXPECT_FALSE(queue->watcher.skipTo(3));
+  EXPECT_EQ(queue->watcher.unfinished(), 1u);
+  queue->completions.release();
+  EXPECT_TRUE(queue->watcher.await(2));
+}
+
 TEST(CompletionWatcher, WatchdogStopsTheWait) {
   const auto queue = std::make_shared<FakeQueue>(5);
   queue->watcher.noteSubmitted(1, queue);

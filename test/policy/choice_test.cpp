@@ -90,8 +90,9 @@ TEST(DriverFaults, OldLavapipeHasALoopLimit) {
 
 TEST(DriverFaults, EachLavapipeGetsItsOwnWorkarounds) {
   using enum Workaround;
-  EXPECT_EQ(workaroundsFor(faultsOf(lavapipe())), Workarounds({ResolveThroughCopy, KeepFreedHeap}));
-  EXPECT_EQ(workaroundsFor(faultsOf(lavapipe("Mesa 25.0.7"))), Workarounds({DescriptorsInBuffers, KeepFreedHeap}));
+  EXPECT_EQ(workaroundsFor(faultsOf(lavapipe())), Workarounds({ResolveThroughCopy, KeepFreedHeap, GatherThreads}));
+  EXPECT_EQ(workaroundsFor(faultsOf(lavapipe("Mesa 25.0.7"))),
+            Workarounds({DescriptorsInBuffers, KeepFreedHeap, GatherThreads}));
 }
 
 TEST(DriverFaults, VersionsAreReadAsTheirVendorsWriteThem) {
