@@ -1,25 +1,63 @@
 // Feeds arbitrary words to the stream reader of a real device, and so to all of validation and the backend.
 //
-// The first submission is translated and then fails in the driver's place, so that no input can run away on the GPU.
+// One device serves many inputs, since opening one costs as much as a thousand of them. The driver runs copies and
+// clears, but never hears of a draw or a dispatch, so that no input can run away on the GPU.
+#include <volk.h>
+
 #include <algorithm>
 
 #include "gpu/driver.h"
+#include "gpu/stream/reader.h"
 #include "vulkan/debug.h"
 
 using namespace ngpu;
 
+namespace {
+
+PFN_vkGetInstanceProcAddr findInLoader = nullptr;
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL findWithoutShaders(VkInstance instance, const char* name) {
+  const std::string_view wanted = name;
+  if (wanted.starts_with("vkCmdDraw") || wanted.starts_with("vkCmdDispatch")) return [] {};
+  return findInLoader(instance, name);
+}
+
+gpu::Driver& startDriver() {
+  // Under `intercept`, a device's functions are all found through this one.
+  if (volkInitialize() != VK_SUCCESS || !vulkan::setDebugSwitches("intercept").ok()) abort();
+  findInLoader = std::exchange(vkGetInstanceProcAddr, findWithoutShaders);
+  auto& driver = *new gpu::Driver({.memoryBudget = 32 << 20});
+  if (!driver.openDevice()) abort();
+  return driver;
+}
+
+// As DeviceTimeline does, but that a malformed stream does not lose the device.
+void runAndForget(gpu::Device& device, std::span<const uint32_t> words) {
+  Arena scratch;
+  for (gpu::Reader reader(device, scratch, words, {}); !reader.atEnd(); reader.endCommand()) dispatch(reader, device);
+  device.dropObjects();
+}
+
+}  // namespace
+
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t most);
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  static gpu::Driver& driver = *new gpu::Driver({.memoryBudget = 32 << 20});
-  if (!vulkan::setDebugSwitches("fail=vkQueueSubmit2:device-lost").ok()) abort();
-  if (!driver.openDevice()) abort();
-
+  static gpu::Driver& driver = startDriver();
   std::vector<uint32_t> words(size / sizeof(uint32_t));
   std::copy_n(data, words.size() * sizeof(uint32_t), reinterpret_cast<uint8_t*>(words.data()));
-  driver.run(words);
-  driver.device().requestLoss(DeviceLostReason::Destroyed, {});
-  driver.await<gpu::event::Lost>();
+  driver.device().runNow([&](gpu::Device& device) { runAndForget(device, words); });
+
+  // A loss that a stream causes, other than by being malformed, is a finding.
+  bool isAlive = false;
+  driver.device().runNow([&](gpu::Device& device) {
+    isAlive = device.backend().flush().ok() && device.backend().wait(device.backend().lastSubmitted()).ok();
+  });
+  if (!isAlive) {
+    fprintf(stderr, "%s\n", driver.await<gpu::event::Lost>().message.c_str());
+    abort();
+  }
+  driver.dropEvents();
   return 0;
 }
 

@@ -81,6 +81,11 @@ class Driver {
     }
   }
 
+  void dropEvents() {
+    uv_run(&loop_, UV_RUN_NOWAIT);
+    events_.clear();
+  }
+
  private:
   uv_loop_t loop_{};
   const std::shared_ptr<Outlet> outlet_ = std::make_shared<Outlet>();
