@@ -16,9 +16,23 @@ namespace {
 
 PFN_vkGetInstanceProcAddr findInLoader = nullptr;
 
+template <class... Arguments>
+PFN_vkVoidFunction doingNothing(void(VKAPI_PTR*)(Arguments...)) {
+  return reinterpret_cast<PFN_vkVoidFunction>(+[](Arguments...) {});
+}
+
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL findWithoutShaders(VkInstance instance, const char* name) {
-  const std::string_view wanted = name;
-  if (wanted.starts_with("vkCmdDraw") || wanted.starts_with("vkCmdDispatch")) return [] {};
+  const std::pair<std::string_view, PFN_vkVoidFunction> skipped[] = {
+      {"vkCmdDraw", doingNothing(vkCmdDraw)},
+      {"vkCmdDrawIndexed", doingNothing(vkCmdDrawIndexed)},
+      {"vkCmdDrawIndirect", doingNothing(vkCmdDrawIndirect)},
+      {"vkCmdDrawIndexedIndirect", doingNothing(vkCmdDrawIndexedIndirect)},
+      {"vkCmdDispatch", doingNothing(vkCmdDispatch)},
+      {"vkCmdDispatchIndirect", doingNothing(vkCmdDispatchIndirect)},
+  };
+  for (const auto& [skippedName, function] : skipped) {
+    if (skippedName == name) return function;
+  }
   return findInLoader(instance, name);
 }
 
