@@ -106,7 +106,10 @@ test('a script that exits before its picture is saved has failed', async (t) => 
 
 test('a page that never yields ends with the command, however that is killed', async (t) => {
   const file = path.join(temporaryFolder(t), 'a.js');
-  fs.writeFileSync(file, "console.log('looping'); while (process.uptime() < 60); console.log('survived');");
+  fs.writeFileSync(
+    file,
+    "console.log('looping'); for (const end = process.uptime() + 60; process.uptime() < end;); console.log('survived');",
+  );
   for (const signal of ['SIGINT', 'SIGKILL']) {
     const child = start(process.execPath, [MAIN, 'run', file]);
     await child.waitFor(/looping/);
