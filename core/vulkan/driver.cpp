@@ -1,10 +1,9 @@
 #include "vulkan/driver.h"
 
-#include "vulkan/driver_threads.h"
-
 #include <algorithm>
 #include <thread>
 
+#include "vulkan/driver_threads.h"
 #include "vulkan/range_allocator.h"
 
 namespace ngpu::vulkan {
