@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "gpu/driver.h"
-#include "vulkan/keep_layer.h"
 
 namespace ngpu::gpu {
 namespace {

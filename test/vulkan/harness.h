@@ -10,7 +10,6 @@
 #include "vulkan/debug.h"
 #include "vulkan/device.h"
 #include "vulkan/instance.h"
-#include "vulkan/keep_layer.h"
 #include "wgsl/compile.h"
 
 namespace ngpu::vulkan {
