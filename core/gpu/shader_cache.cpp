@@ -12,7 +12,8 @@ constexpr size_t kEntryOverhead = 256;
 Digest ShaderRecipe::key() const {
   Hasher hasher;
   hasher.add(specializationKey, options.writesPointSize, options.multisampled, options.robustBuffers,
-             options.robustImages, options.centresPositionW, options.maxNesting, options.maxArrayBytes);
+             options.robustImages, options.centresPositionW, options.maxNesting, options.maxArrayBytes,
+             options.arrayBytesPerTexelCall);
   for (const uint32_t binding : options.bindings) hasher.add(binding);
   return hasher.digest();
 }

@@ -45,6 +45,7 @@ Offer offerOf(const AdapterProperties& adapter, size_t index, const Options& opt
   for (const DriverFault* fault : offer.faults) {
     if (fault->nestingLimit) offer.nestingLimit = fault->nestingLimit;
     if (fault->arrayBytesLimit) offer.arrayBytesLimit = fault->arrayBytesLimit;
+    offer.arrayBytesPerTexelCall += fault->arrayBytesPerTexelCall;
     if (fault->loopIterationLimit) offer.loopIterationLimit = fault->loopIterationLimit;
   }
   return offer;

@@ -26,9 +26,10 @@ struct Offer : Capabilities {
   FeatureLevel defaultLevel = FeatureLevel::Core;
   bool isFallback = false;
   std::vector<const DriverFault*> faults;
-  uint32_t nestingLimit = 0;        // The driver miscompiles deeper control flow. 0: it does not.
-  uint32_t arrayBytesLimit = 0;     // It does not survive more in one invocation. 0: no limit is known.
-  uint64_t loopIterationLimit = 0;  // The driver silently ends longer loops. 0: it does not.
+  uint32_t nestingLimit = 0;            // The driver miscompiles deeper control flow. 0: it does not.
+  uint32_t arrayBytesLimit = 0;         // It does not survive more in one invocation. 0: no limit is known.
+  uint32_t arrayBytesPerTexelCall = 0;  // Counts towards that.
+  uint64_t loopIterationLimit = 0;      // The driver silently ends longer loops. 0: it does not.
 };
 
 struct Choice {

@@ -83,10 +83,12 @@ constexpr Row kFaults[] = {
     // Four invocations share a stack frame of at most 512 KiB.
     {.driverId = kSwiftShader,
      .fault = {.id = "large-arrays-end-the-process",
-               .symptom = "The driver ends the process for a shader with 128 KiB of function and private arrays.",
-               .remedy = "A pipeline with over 112 KiB of such arrays fails.",
+               .symptom = "The driver ends the process for a shader with 128 KiB of function and private arrays, or "
+                          "with about 1,500 calls that read texels.",
+               .remedy = "A pipeline with over 112 KiB of such arrays fails, and each such call counts as 112 bytes.",
                .response = Response::Workaround,
-               .arrayBytesLimit = 112 << 10}},
+               .arrayBytesLimit = 112 << 10,
+               .arrayBytesPerTexelCall = 112}},
     // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.
     {.driverId = kNvidiaProprietary,
      .fault = {.id = "array-length-overflows",

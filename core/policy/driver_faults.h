@@ -32,10 +32,11 @@ struct DriverFault {
   std::string_view symptom;  // A sentence that names no vendor or driver, so that it is safe under masking.
   std::string_view remedy;   // Likewise: what is done about it, or what the user can do.
   Response response = Response::Warn;
-  uint64_t loopIterationLimit = 0;     // 0: none.
-  uint32_t nestingLimit = 0;           // Of control flow in a shader. 0: none.
-  uint32_t arrayBytesLimit = 0;        // Of the function and private arrays of one invocation. 0: none.
-  uint64_t maxStorageBindingSize = 0;  // 0: the driver's own.
+  uint64_t loopIterationLimit = 0;      // 0: none.
+  uint32_t nestingLimit = 0;            // Of control flow in a shader. 0: none.
+  uint32_t arrayBytesLimit = 0;         // Of the function and private arrays of one invocation. 0: none.
+  uint32_t arrayBytesPerTexelCall = 0;  // What the driver adds to those for a call that reads or writes texels.
+  uint64_t maxStorageBindingSize = 0;   // 0: the driver's own.
   Workarounds inBackend;
 };
 

@@ -29,6 +29,8 @@ struct SpirvOptions {
   uint32_t maxNesting = 1023;
   // How many bytes of arrays the driver can give one invocation, in the function and private address spaces.
   uint32_t maxArrayBytes = 4 << 20;
+  // Of the arrays that the driver itself makes for each call that reads or writes texels.
+  uint32_t arrayBytesPerTexelCall = 0;
   // Unless it is 0, its low 45 bits or more go into the code, so that the driver's cache keeps salts apart.
   uint64_t salt = 0;
 };

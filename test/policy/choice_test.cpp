@@ -86,6 +86,8 @@ TEST(DriverFaults, OldLavapipeHasALoopLimit) {
   EXPECT_EQ(offers[2].nestingLimit, 0u);
   EXPECT_EQ(offers[1].arrayBytesLimit, 256u << 10);
   EXPECT_EQ(offers[2].arrayBytesLimit, 112u << 10);
+  EXPECT_EQ(offers[1].arrayBytesPerTexelCall, 0u);
+  EXPECT_EQ(offers[2].arrayBytesPerTexelCall, 112u);
 }
 
 TEST(DriverFaults, EachLavapipeGetsItsOwnWorkarounds) {

@@ -31,6 +31,7 @@ Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, c
   const auto& offer = device().timeline().adapter().offer;
   if (offer.nestingLimit) recipe.options.maxNesting = offer.nestingLimit;
   if (offer.arrayBytesLimit) recipe.options.maxArrayBytes = offer.arrayBytesLimit;
+  recipe.options.arrayBytesPerTexelCall = offer.arrayBytesPerTexelCall;
   // Both lavapipe and SwiftShader do. A GPU interpolates all of the position at one point.
   recipe.options.centresPositionW = offer.isFallback;
 

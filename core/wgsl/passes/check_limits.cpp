@@ -22,6 +22,7 @@ constexpr uint32_t kLargestInRegisters = 512;
 struct Extent {
   uint64_t operations = 0;
   uint64_t arrayBytes = 0;
+  uint64_t texelCalls = 0;
   uint32_t callDepth = 0;
 };
 
@@ -45,12 +46,22 @@ uint64_t arrayBytesOf(const Node& variable) {
   return type->is(Trait::HasArray) || type->size > kLargestInRegisters ? type->size : 0;
 }
 
-// `bytes` is what the entry point's local variables take.
-Status checkArrayBytes(const Module& module, uint64_t bytes) {
+Status checkTexelCalls(const Module& module, const Extent& entry, uint64_t bytesLeft) {
+  const uint32_t bytesEach = module.options.arrayBytesPerTexelCall;
+  if (entry.texelCalls * bytesEach <= bytesLeft) return {};
+  return fail(ErrorKind::Internal,
+              "With its calls inlined, '{}' has {} calls that read or write texels. Beside its arrays, this driver has "
+              "room for {}.",
+              module.entry().name, entry.texelCalls, bytesLeft / bytesEach);
+}
+
+Status checkArrayBytes(const Module& module, const Extent& entry) {
+  uint64_t bytes = entry.arrayBytes;
   for (const Node* global : module.globals) {
     if (global->space == Space::Private) bytes += arrayBytesOf(*global);
   }
-  if (bytes <= module.options.maxArrayBytes) return {};
+  if (bytes <= module.options.maxArrayBytes)
+    return checkTexelCalls(module, entry, module.options.maxArrayBytes - bytes);
   return fail(ErrorKind::Internal,
               "With its calls inlined, '{}' needs {} bytes of arrays for each invocation. The limit on this driver is "
               "{}. Keep large arrays in a buffer.",
@@ -66,6 +77,7 @@ Status checkInlined(const Module& module, bool isLowered) {
       const Extent inlined = node->op == Op::Call ? extents[node->callee->id] : Extent();
       extent.operations += operationsIn(*node, isLowered) + inlined.operations;
       extent.arrayBytes += node->op == Op::Local ? arrayBytesOf(*node) : inlined.arrayBytes;
+      extent.texelCalls += (node->op == Op::Texture && node->argument(TextureRole::Coords)) + inlined.texelCalls;
       extent.callDepth = std::max(extent.callDepth, (node->op == Op::Call) + inlined.callDepth);
     }
     if (extent.operations > kMaxNodes) {
@@ -77,7 +89,7 @@ Status checkInlined(const Module& module, bool isLowered) {
                   function->name, kMaxCallDepth);
     }
   }
-  return isLowered ? checkArrayBytes(module, extents[module.entry().id].arrayBytes) : Status();
+  return isLowered ? checkArrayBytes(module, extents[module.entry().id]) : Status();
 }
 
 Status checkValueSizes(const Module& module) {

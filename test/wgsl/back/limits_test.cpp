@@ -93,6 +93,19 @@ TEST(BackEndLimits, ArraysOfOneInvocationAddUp) {
             "is 1200. Keep large arrays in a buffer.");
 }
 
+TEST(BackEndLimits, TexelCallsShareTheRoomOfArraysWhereTheDriverSaysSo) {
+  const std::string declarations = R"(
+    @group(0) @binding(0) var image: texture_2d<u32>;
+    var<private> y: array<u32, 25>;
+    fn f() { y[y[0]] = textureLoad(image, vec2u(y[1]), 0).x + textureDimensions(image).x; })";
+  const SpirvOptions driver = {.maxArrayBytes = 300, .arrayBytesPerTexelCall = 100};
+  EXPECT_EQ(compile(compute(declarations, "f(); f();"), driver).error, "");
+  EXPECT_EQ(compile(compute(declarations, "f(); f(); f();"), {.maxArrayBytes = 300}).error, "");
+  EXPECT_EQ(compile(compute(declarations, "f(); f(); f();"), driver).error,
+            "With its calls inlined, 'main' has 3 calls that read or write texels. Beside its arrays, this driver has "
+            "room for 2.");
+}
+
 TEST(BackEndLimits, TheDeepestTypeFitsInABlock) {
   const std::string types = "alias S0 = f32;" + repeat("struct S{1} {{ a: S{0} }}", kMaxTypeDepth);
   EXPECT_EQ(
