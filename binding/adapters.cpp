@@ -79,8 +79,8 @@ Napi::Value adapterToJs(Napi::Env env, const std::shared_ptr<gpu::Adapter>& adap
 }
 
 Napi::Value createHost(Call call) {
-  const auto& outlet = Environment::of(call.Env()).outlet();
-  return HostBox::wrap(call.Env(), std::make_shared<gpu::Host>(optionsOf(call[0].As<Napi::Object>()), outlet));
+  const auto& eventSink = Environment::of(call.Env()).eventSink();
+  return HostBox::wrap(call.Env(), std::make_shared<gpu::Host>(optionsOf(call[0].As<Napi::Object>()), eventSink));
 }
 
 // (host, target, request, powerPreference, forceFallbackAdapter, compatibility)

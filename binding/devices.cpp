@@ -3,7 +3,7 @@
 #include "gpu/device_timeline.h"
 #include "gpu/resources/texture.h"
 #include "loop/interruption.h"
-#include "vulkan/debug.h"
+#include "vulkan/debug/debug.h"
 
 namespace ngpu::binding {
 namespace {
@@ -23,7 +23,7 @@ class OwnedDevice {
   // Even the smallest object costs the core and the driver far more than it costs JS, and the collector should know.
   void weighObjects(int64_t count) {
     constexpr int64_t kObjectBytes = 2048;
-    timeline_->host().outlet().heldBytes += (count - std::exchange(objects_, count)) * kObjectBytes;
+    timeline_->host().eventSink().heldBytes += (count - std::exchange(objects_, count)) * kObjectBytes;
   }
 
  private:

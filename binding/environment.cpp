@@ -41,7 +41,7 @@ void Environment::install(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(self);
   uv_loop_s* loop = nullptr;
   if (napi_get_uv_event_loop(env, &loop) != napi_ok ||
-      !self->outlet_->mailbox.open(loop, [self](gpu::Event& event) { self->deliver(event); })) {
+      !self->eventSink_->mailbox.open(loop, [self](gpu::Event& event) { self->deliver(event); })) {
     throw Napi::Error::New(env, "navigator-gpu needs the libuv event loop, and cannot attach to it.");
   }
   if (napi_add_async_cleanup_hook(env, close, self, nullptr) != napi_ok) throw Napi::Error::New(env);
@@ -51,18 +51,18 @@ void Environment::install(Napi::Env env, Napi::Object exports) {
     return call.Env().Undefined();
   });
   define(exports, "holdLoop", [](Call call) {
-    of(call.Env()).outlet_->mailbox.holdLoop(booleanOf(call[0]));
+    of(call.Env()).eventSink_->mailbox.holdLoop(booleanOf(call[0]));
     return call.Env().Undefined();
   });
 }
 
 void Environment::close(napi_async_cleanup_hook_handle handle, void* self) {
-  const auto outlet = static_cast<Environment*>(self)->outlet_;
-  outlet->mailbox.close([outlet, handle] { napi_remove_async_cleanup_hook(handle); });
+  const auto eventSink = static_cast<Environment*>(self)->eventSink_;
+  eventSink->mailbox.close([eventSink, handle] { napi_remove_async_cleanup_hook(handle); });
 }
 
 void Environment::reportMemory() {
-  const int64_t held = outlet_->heldBytes.load(std::memory_order_relaxed);
+  const int64_t held = eventSink_->heldBytes.load(std::memory_order_relaxed);
   const int64_t change = held - std::exchange(reportedBytes_, held);
   int64_t total = 0;
   if (change != 0) napi_adjust_external_memory(env_, change, &total);

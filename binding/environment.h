@@ -19,7 +19,7 @@ class Environment {
   static void install(Napi::Env env, Napi::Object exports);
   static Environment& of(Napi::Env env) { return *env.GetInstanceData<Environment>(); }
 
-  const std::shared_ptr<gpu::Outlet>& outlet() const { return outlet_; }
+  const std::shared_ptr<gpu::EventSink>& eventSink() const { return eventSink_; }
   const std::shared_ptr<LiveRanges>& liveRanges() const { return liveRanges_; }
   // Tells the garbage collector what has been allocated and freed since the last time.
   void reportMemory();
@@ -31,7 +31,7 @@ class Environment {
   static void close(napi_async_cleanup_hook_handle handle, void* self);
 
   Napi::Env env_;
-  const std::shared_ptr<gpu::Outlet> outlet_ = std::make_shared<gpu::Outlet>();
+  const std::shared_ptr<gpu::EventSink> eventSink_ = std::make_shared<gpu::EventSink>();
   const std::shared_ptr<LiveRanges> liveRanges_ = std::make_shared<LiveRanges>();
   Napi::FunctionReference listener_;
   int64_t reportedBytes_ = 0;

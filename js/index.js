@@ -8,7 +8,7 @@ const { Host } = require('./api/gpu.js');
 const { GPUSupportedFeatures, WGSLLanguageFeatures } = require('./api/setlike.js');
 const { toDOMString } = require('./api/webidl.js');
 const { resolveOptions } = require('./host/options.js');
-const { GPUCanvasContext } = require('./web/canvas-context.js');
+const { GPUCanvasContext } = require('./web/canvas/canvas-context.js');
 
 const handWritten = [...errorClasses, GPUSupportedFeatures, WGSLLanguageFeatures, GPUCanvasContext];
 

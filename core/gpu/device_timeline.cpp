@@ -9,14 +9,14 @@ namespace ngpu::gpu {
 namespace {
 
 // How far JS may be ahead of the timeline, and the timeline ahead of the GPU.
-constexpr size_t kMostBacklogBytes = 32 << 20;
+constexpr size_t kMaxBacklogBytes = 32 << 20;
 constexpr size_t kBatchOverheadBytes = 256;
-constexpr uint64_t kMostUnfinishedSubmissions = 128;
-constexpr uint64_t kMostBytesInFlight = 256 << 20;
+constexpr uint64_t kMaxUnfinishedSubmissions = 128;
+constexpr uint64_t kMaxBytesInFlight = 256 << 20;
 // Waiting for the timeline costs less than copying more than this.
 constexpr size_t kLargestCopiedAttachment = 4 << 20;
 // A loop that never yields must not fill memory with its errors. The specification allows dropping them.
-constexpr size_t kMostUndeliveredNews = 10000;
+constexpr size_t kMaxUndeliveredEvents = 10000;
 // How often a loss that waits its turn looks whether the timeline is stuck.
 constexpr std::chrono::milliseconds kStuckCheck(100);
 
@@ -71,9 +71,9 @@ bool DeviceTimeline::execute(Batch batch, BatchCost cost) {
   const bool inPlace = batch.attachment.size() > kLargestCopiedAttachment && mayRisk;
   if (inPlace || (cost == BatchCost::Small && gpuIdle) || (cost == BatchCost::OnlyMaps && mayRisk)) {
     if (const auto turn = inPlace ? strand_->awaitTurn() : strand_->tryTurn()) {
-      toldNews_ = false;
+      postedEvents_ = false;
       run(batch);
-      if (!toldNews_ && !ending_) return false;
+      if (!postedEvents_ && !ending_) return false;
       // After a loss, the channel is let go by event::Lost.
       batchesAnnounced_++;
       if (!ending_) answer({}, event::Idle{batchesAnnounced_});
@@ -85,7 +85,7 @@ bool DeviceTimeline::execute(Batch batch, BatchCost cost) {
 }
 
 void DeviceTimeline::handOff(Batch batch) {
-  strand_->awaitBacklog(kMostBacklogBytes);
+  strand_->awaitBacklog(kMaxBacklogBytes);
   strand_->post(
       [self = shared_from_this(), number = ++batchesAnnounced_,
        words = std::vector(batch.words.begin(), batch.words.end()),
@@ -126,7 +126,7 @@ void DeviceTimeline::runNow(const std::function<void(Device&)>& task) {
 }
 
 void DeviceTimeline::answer(Request request, Payload payload) const {
-  host().outlet().mailbox.post({target_, request.number, std::move(payload)});
+  host().eventSink().mailbox.post({target_, request.number, std::move(payload)});
 }
 
 void DeviceTimeline::refuse(Request request, const Status& failure) const {
@@ -140,8 +140,8 @@ void DeviceTimeline::answerAfter(vulkan::Serial serial, Request request, Payload
 }
 
 void DeviceTimeline::tell(Payload payload) {
-  toldNews_ = true;
-  if (host().outlet().mailbox.undelivered() < kMostUndeliveredNews) answer({}, std::move(payload));
+  postedEvents_ = true;
+  if (host().eventSink().mailbox.undelivered() < kMaxUndeliveredEvents) answer({}, std::move(payload));
 }
 
 std::string DeviceTimeline::messageOf(const Status& failure) const {
@@ -158,7 +158,7 @@ void DeviceTimeline::noteSubmissions() {
 
 bool DeviceTimeline::isCongested() {
   const vulkan::MemoryStatistics memory = device_.backend().memoryStatistics();
-  return watcher_.unfinished() >= kMostUnfinishedSubmissions || memory.inFlight > kMostBytesInFlight ||
+  return watcher_.unfinished() >= kMaxUnfinishedSubmissions || memory.inFlight > kMaxBytesInFlight ||
          memory.staging >= vulkan::kStagingKept;
 }
 
@@ -254,9 +254,9 @@ void DeviceTimeline::announce(const event::Lost& loss) {
 
 void DeviceTimeline::shutDownIfQuiet() {
   if (!objectsDropped_ || backgroundJobs_ > 0 || !device_.hasBackend()) return;
-  // Dropping the remains waits for the GPU, which a runaway shader never allows.
-  loop::spawn([remains = std::make_shared<vulkan::Remains>(device_.backend().shutDown())] {
-    remains->reset();
+  // Dropping the context waits for the GPU, which a runaway shader never allows.
+  loop::spawn([context = std::make_shared<vulkan::OwnedContext>(device_.backend().shutDown())] {
+    context->reset();
     returnFreeHeap();
   });
 }

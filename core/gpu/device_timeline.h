@@ -104,7 +104,7 @@ class DeviceTimeline final : public loop::CompletionWatcher::Source,
   Arena scratch_;
   vulkan::Serial lastNoted_ = 0;
   size_t backgroundJobs_ = 0;
-  bool toldNews_ = false;
+  bool postedEvents_ = false;
   bool objectsDropped_ = false;
 };
 

@@ -68,7 +68,7 @@ struct Event {
 };
 
 // What all the GPU objects of one JS thread share with it.
-struct Outlet {
+struct EventSink {
   loop::Mailbox<Event> mailbox;
   // What collecting the JS objects would free, so that the collector can weigh it.
   std::atomic<int64_t> heldBytes = 0;

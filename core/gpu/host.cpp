@@ -13,9 +13,9 @@ double nowMs() {
 
 }  // namespace
 
-Host::Host(policy::Options options, std::shared_ptr<Outlet> outlet)
+Host::Host(policy::Options options, std::shared_ptr<EventSink> eventSink)
     : options_(std::move(options)),
-      outlet_(std::move(outlet)),
+      eventSink_(std::move(eventSink)),
       budget_(options_.memoryBudget),
       shaders_(options_.cachePartition),
       losses_(options_.lossLimit) {
@@ -35,7 +35,7 @@ void Host::findAdapters(uint32_t target, uint32_t request, const policy::Adapter
     } catch (const std::exception& exception) {
       answer.whyNone = fmt::format("No adapter: opening the drivers failed ({}).", exception.what());
     }
-    self->outlet_->mailbox.post({target, request, std::move(answer)});
+    self->eventSink_->mailbox.post({target, request, std::move(answer)});
   });
 }
 

@@ -10,13 +10,13 @@
 #include "policy/adapter_choice.h"
 #include "policy/loss_history.h"
 #include "policy/memory_budget.h"
-#include "vulkan/instance.h"
+#include "vulkan/adapter/instance.h"
 
 namespace ngpu::gpu {
 
 class Host : public std::enable_shared_from_this<Host> {
  public:
-  Host(policy::Options options, std::shared_ptr<Outlet> outlet);
+  Host(policy::Options options, std::shared_ptr<EventSink> eventSink);
   ~Host();
 
   // Opens the drivers on a background thread, and answers with event::Adapters.
@@ -28,7 +28,7 @@ class Host : public std::enable_shared_from_this<Host> {
   void recordLoss();
 
   const policy::Options& options() const { return options_; }
-  Outlet& outlet() const { return *outlet_; }
+  EventSink& eventSink() const { return *eventSink_; }
   policy::MemoryBudget& budget() { return budget_; }
   ShaderCache& shaders() { return shaders_; }
 
@@ -37,7 +37,7 @@ class Host : public std::enable_shared_from_this<Host> {
   std::shared_ptr<const vulkan::Instance> openInstance();
 
   const policy::Options options_;
-  const std::shared_ptr<Outlet> outlet_;
+  const std::shared_ptr<EventSink> eventSink_;
   policy::MemoryBudget budget_;
   ShaderCache shaders_;
   std::atomic<uint64_t> generation_ = 0;

@@ -14,7 +14,7 @@ namespace ngpu::loop {
 namespace {
 
 constexpr size_t kChunkBytes = 2 << 20;
-constexpr size_t kMostThreads = 4;
+constexpr size_t kMaxThreads = 4;
 
 struct Copy {
   Copy(uint8_t* target, std::span<const uint8_t> source)
@@ -40,7 +40,7 @@ void copyInParallel(uint8_t* target, std::span<const uint8_t> source) {
   if (source.size() < 2 * kChunkBytes) return static_cast<void>(std::copy(source.begin(), source.end(), target));
   static const size_t cores = std::thread::hardware_concurrency();
   const auto copy = std::make_shared<Copy>(target, source);
-  const size_t threads = std::min({kMostThreads, cores, source.size() / kChunkBytes});
+  const size_t threads = std::min({kMaxThreads, cores, source.size() / kChunkBytes});
   for (size_t i = 1; i < threads; i++) spawn([copy] { copy->takeChunks(); });
   copy->takeChunks();
   copy->unfinished.wait();

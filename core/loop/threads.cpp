@@ -15,7 +15,7 @@
 namespace ngpu::loop {
 namespace {
 
-constexpr size_t kMostIdleThreads = 8;
+constexpr size_t kMaxIdleThreads = 8;
 constexpr size_t kStackBytes = 16 << 20;  // Drivers' compilers recurse deeply.
 constexpr std::chrono::milliseconds kExitGrace(150);
 
@@ -85,7 +85,7 @@ class Pool {
       task = nullptr;
       lock.lock();
       if (--unfinished_ == 0) quiet_.notify_all();
-    } while (++idle_ <= kMostIdleThreads + tasks_.size());
+    } while (++idle_ <= kMaxIdleThreads + tasks_.size());
     idle_--;
   }
 

@@ -1,6 +1,6 @@
 #include "vulkan/context.h"
 
-#include "vulkan/buffer.h"
+#include "vulkan/resources/buffer.h"
 
 namespace ngpu::vulkan {
 
@@ -59,7 +59,7 @@ void Context::shutDown() {
   shaders.clear();
   zeros.reset();
   queue.forgetSets();
-  while (residents) residents->evict();
+  while (children) children->evict();
   driver->progress->reserved.set(0);
   driver->progress->inFlight.set(0);
   driver->progress->staging.set(0);

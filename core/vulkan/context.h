@@ -5,14 +5,14 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "vulkan/barriers.h"
-#include "vulkan/chunk_ring.h"
-#include "vulkan/descriptor_buffer.h"
+#include "vulkan/commands/barriers.h"
+#include "vulkan/commands/queue.h"
+#include "vulkan/commands/usage_scope.h"
+#include "vulkan/device_child.h"
 #include "vulkan/driver_threads.h"
-#include "vulkan/internal_shaders.h"
-#include "vulkan/queue.h"
-#include "vulkan/resident.h"
-#include "vulkan/usage_scope.h"
+#include "vulkan/memory/chunk_ring.h"
+#include "vulkan/pipeline/descriptor_buffer.h"
+#include "vulkan/pipeline/internal_shaders.h"
 
 namespace ngpu::vulkan {
 
@@ -46,7 +46,7 @@ class Context {
   DriverThreads threads;
   Barriers barriers;
   UsageScope scope;
-  Resident* residents = nullptr;
+  DeviceChild* children = nullptr;
   std::unordered_map<std::string, Interned*> interned;
   std::unordered_set<Sampler*> samplersWithHandles;
   uint64_t samplerSweeps = 0;  // A set that was written before the last one may name a handle that is gone.

@@ -2,25 +2,25 @@
 
 #include <algorithm>
 
-#include "vulkan/bindings.h"
-#include "vulkan/buffer.h"
+#include "vulkan/commands/copies.h"
+#include "vulkan/commands/translator.h"
 #include "vulkan/context.h"
-#include "vulkan/copies.h"
-#include "vulkan/pipelines.h"
-#include "vulkan/queries.h"
-#include "vulkan/sampler.h"
-#include "vulkan/texture.h"
-#include "vulkan/translator.h"
+#include "vulkan/pipeline/bindings.h"
+#include "vulkan/pipeline/pipelines.h"
+#include "vulkan/resources/buffer.h"
+#include "vulkan/resources/queries.h"
+#include "vulkan/resources/sampler.h"
+#include "vulkan/resources/texture.h"
 
 namespace ngpu::vulkan {
 namespace {
 
 // Pending writes that hold more than this are submitted, so that a program that never submits cannot pile them up.
-constexpr uint64_t kMostPendingBytes = 16 << 20;
+constexpr uint64_t kMaxPendingBytes = 16 << 20;
 
 Status shutDownStatus() { return fail(ErrorKind::DeviceLost, "The device was shut down."); }
 
-Status checkAlive(const Remains& context) { return context ? context->driver->checkNotLost() : shutDownStatus(); }
+Status checkAlive(const OwnedContext& context) { return context ? context->driver->checkNotLost() : shutDownStatus(); }
 
 // Memory is out only when what is kept for reuse has been given back.
 template <class Create>
@@ -53,7 +53,7 @@ void Release::operator()(RenderPipeline* pipeline) const { delete pipeline; }
 void Release::operator()(QuerySet* querySet) const { delete querySet; }
 void Release::operator()(Context* context) const { delete context; }
 
-Device::Device(Remains context)
+Device::Device(OwnedContext context)
     : context_(std::move(context)),
       driver_(context_->driver),
       progress_(context_->driver->progress),
@@ -62,7 +62,7 @@ Device::Device(Remains context)
 
 Device::~Device() { shutDown(); }
 
-Remains Device::shutDown() {
+OwnedContext Device::shutDown() {
   if (context_) context_->shutDown();
   return std::move(context_);
 }
@@ -134,7 +134,7 @@ void Device::setLabel(RenderPipeline& pipeline, std::string_view label) {
 Status Device::writeBuffer(Buffer& buffer, uint64_t offset, std::span<const uint8_t> data) {
   NGPU_TRY(checkAlive(context_));
   NGPU_TRY(buffer.write(offset, data));
-  return context_->queue.bytesHeldByPending() > kMostPendingBytes ? flush() : Status();
+  return context_->queue.bytesHeldByPending() > kMaxPendingBytes ? flush() : Status();
 }
 
 Status Device::writeTexture(const TexelPlace& destination, const uint8_t* data, const TexelLayout& layout,
@@ -142,7 +142,7 @@ Status Device::writeTexture(const TexelPlace& destination, const uint8_t* data, 
   NGPU_TRY(checkAlive(context_));
   NGPU_TRY(context_->record());
   NGPU_TRY(recordUpload(*context_, destination, data, layout, size));
-  return context_->queue.bytesHeldByPending() > kMostPendingBytes ? flush() : Status();
+  return context_->queue.bytesHeldByPending() > kMaxPendingBytes ? flush() : Status();
 }
 
 Result<Mapping> Device::map(Buffer& buffer) {

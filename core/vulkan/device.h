@@ -5,7 +5,7 @@
 // Lifetime: the Device outlives its objects, and an object outlives those that were made from it. Dropping an object
 // is always safe: what the GPU still uses is freed when its last submission has finished.
 // Loss: after the first DeviceLost every call fails with that or does nothing. Only wait(), the destructors of
-// Device and Remains, and a submit() that needs room for samplers ever block.
+// Device and OwnedContext, and a submit() that needs room for samplers ever block.
 #pragma once
 
 #include <chrono>
@@ -46,7 +46,7 @@ template <class T>
 using Owned = std::unique_ptr<T, Release>;
 
 // What a device that was shut down took from the driver. Dropping it, on any thread, waits for the GPU and frees it.
-using Remains = Owned<Context>;
+using OwnedContext = Owned<Context>;
 
 // The memory of a mappable buffer. It stays valid, and the buffer's own, for as long as any copy of this handle lives,
 // whatever becomes of the buffer and the device. Any thread.
@@ -81,7 +81,7 @@ struct MemoryStatistics {
 
 class Device {
  public:
-  explicit Device(Remains context);
+  explicit Device(OwnedContext context);
   ~Device();
 
   // Whether the driver keeps accesses within a binding (robustness2), so that shaders need not. Any thread.
@@ -141,12 +141,12 @@ class Device {
 
   // Loses the device, and takes from it and its objects all that they hold of the driver. Never blocks, even under a
   // runaway shader. Pending writes are dropped. Null the second time.
-  Remains shutDown();
+  OwnedContext shutDown();
 
   struct Progress;
 
  private:
-  Remains context_;
+  OwnedContext context_;
   std::weak_ptr<Driver> driver_;
   std::shared_ptr<Progress> progress_;
   bool robustBuffers_ = false;

@@ -4,7 +4,7 @@
 #include <thread>
 
 #include "vulkan/driver_threads.h"
-#include "vulkan/range_allocator.h"
+#include "vulkan/memory/range_allocator.h"
 
 namespace ngpu::vulkan {
 namespace {
@@ -148,8 +148,8 @@ Result<bool> Driver::wait(Serial serial, std::chrono::nanoseconds timeout) {
 
 // Only success and loss say that the work is over. A driver may also lack the memory to wait, for a while or for good.
 void Driver::waitUntilIdle() const {
-  constexpr int kMostTries = 1000;
-  for (int tries = 0; tries < kMostTries; tries++) {
+  constexpr int kMaxTries = 1000;
+  for (int tries = 0; tries < kMaxTries; tries++) {
     const VkResult result = vk.vkQueueWaitIdle(queue);
     if (result != VK_ERROR_OUT_OF_HOST_MEMORY && result != VK_ERROR_OUT_OF_DEVICE_MEMORY) return;
     std::this_thread::sleep_for(std::chrono::milliseconds(10));

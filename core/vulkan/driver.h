@@ -9,9 +9,9 @@
 #include <string>
 #include <unordered_set>
 
-#include "vulkan/debug.h"
+#include "vulkan/adapter/loader.h"
+#include "vulkan/debug/debug.h"
 #include "vulkan/device.h"
-#include "vulkan/loader.h"
 
 namespace ngpu::vulkan {
 

@@ -16,7 +16,7 @@ namespace {
 
 constexpr uint32_t kLongestRun = 4096;
 // A submission with at most this many dispatches is given this long to finish on the submitter's core.
-constexpr uint32_t kMostDispatchesGivenWay = 8;
+constexpr uint32_t kMaxDispatchesGivenWay = 8;
 constexpr std::chrono::microseconds kLongestGivenWay(300);
 
 bool isNamed(pid_t thread, const std::string& name) {
@@ -59,7 +59,7 @@ ThreadMark::ThreadMark(const std::string& name) {
 ThreadMark::~ThreadMark() { prctl(PR_SET_NAME, formerName_); }
 
 void DriverThreads::beforeSubmit() {
-  const bool isTiny = std::exchange(loneWorkgroups_, 0) <= kMostDispatchesGivenWay;
+  const bool isTiny = std::exchange(loneWorkgroups_, 0) <= kMaxDispatchesGivenWay;
   givesWay_ = false;
   if (driver_.threadName.empty()) return;
   if (std::exchange(isParallel_, false)) return scatter();

@@ -45,7 +45,7 @@ implement('GPUDevice', {
 
   /** @param {Handle} self @param {{ source: unknown, label: string, colorSpace: PredefinedColorSpace }} descriptor */
   importExternalTexture(self, descriptor) {
-    const imported = require('../web/external-image.js').importExternalTexture(self.state.wrapper, descriptor);
+    const imported = require('../web/image/external-image.js').importExternalTexture(self.state.wrapper, descriptor);
     return unwrap.GPUExternalTexture(imported, 'The imported texture');
   },
 });
@@ -69,7 +69,7 @@ implement('GPUTexture', {
 implement('GPUQueue', {
   /** @param {Handle} self @param {any} source @param {{ texture: Handle }} destination @param {any} size */
   copyExternalImageToTexture(self, source, destination, size) {
-    const { copyExternalImageToTexture } = require('../web/external-image.js');
+    const { copyExternalImageToTexture } = require('../web/image/external-image.js');
     const texture = wrap.GPUTexture(destination.texture);
     copyExternalImageToTexture(self.stream.device.state.wrapper, source, { ...destination, texture }, size);
   },

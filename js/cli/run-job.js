@@ -5,7 +5,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { inspect } = require('node:util');
 const { Worker } = require('node:worker_threads');
-const { encodePng } = require('../web/png.js');
+const { encodePng } = require('../web/image/png.js');
 
 /** @import { Job } from './run.js' */
 
@@ -91,7 +91,7 @@ function endWithParent(parentId) {
 /** @param {Job} job */
 async function runJob({ url, frames, size, out, selector, parentId }) {
   endWithParent(parentId);
-  const { runPage } = require('../web/page/run.js');
+  const { runPage } = require('../page/run.js');
   const showProgress = progressMeter(frames);
   const savesAll = frameNumber.test(out);
   const page = runPage({

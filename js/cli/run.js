@@ -7,7 +7,7 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
-const { nodeFlags } = require('../web/page/modules.js');
+const { nodeFlags } = require('../page/realm/modules.js');
 const { findFile } = require('../web/resources.js');
 const { UsageError, parseArguments } = require('./usage.js');
 

@@ -2,13 +2,13 @@
 // The canvas and image globals that need no DOM, for Node's own global object and for those of pages and workers.
 
 const { asInterface } = require('../api/webidl.js');
-const { ImageBitmapRenderingContext } = require('./bitmap-renderer.js');
-const { CanvasRenderingContext2D, OffscreenCanvasRenderingContext2D } = require('./context-2d.js');
-const { ImageBitmap, createImageBitmap } = require('./image-bitmap.js');
-const { ImageData } = require('./image-data.js');
-const { OffscreenCanvas } = require('./offscreen-canvas.js');
-const { skia } = require('./skia.js');
-const { VideoFrame } = require('./video-frame.js');
+const { ImageBitmapRenderingContext } = require('./canvas/bitmap-renderer.js');
+const { CanvasRenderingContext2D, OffscreenCanvasRenderingContext2D } = require('./canvas/context-2d.js');
+const { ImageBitmap, createImageBitmap } = require('./image/image-bitmap.js');
+const { ImageData } = require('./image/image-data.js');
+const { OffscreenCanvas } = require('./canvas/offscreen-canvas.js');
+const { skia } = require('./canvas/skia.js');
+const { VideoFrame } = require('./video/video-frame.js');
 
 /**
  * Stands in for a class or object of a library until it is really used. `typeof` loads nothing, and neither does

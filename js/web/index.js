@@ -3,9 +3,9 @@
 // A global that exists already is kept. No library is loaded until a global that needs it is used.
 
 const { globals, install } = require('../index.js');
-const { createWindow, workingDirectoryUrl } = require('./document.js');
-const { equipCanvasElements } = require('./elements.js');
-const { cancelAnimationFrame, requestAnimationFrame } = require('./frames.js');
+const { createWindow, workingDirectoryUrl } = require('./dom/document.js');
+const { equipCanvasElements } = require('./dom/elements.js');
+const { cancelAnimationFrame, requestAnimationFrame } = require('./canvas/frames.js');
 const { standIn, webGlobals } = require('./globals.js');
 const { fetchLocal, readResource, requestWithBase, urlOf } = require('./resources.js');
 const { defineValues } = require('./webidl.js');

@@ -3,7 +3,7 @@
 const assert = require('node:assert/strict');
 const { before, test } = require('node:test');
 const { computePipeline, dispatch, errorOf, openDevice, read, storageBuffer } = require('../support/gpu.js');
-const { encodeTexels } = require('../../js/web/texels.js');
+const { encodeTexels } = require('../../js/web/image/texels.js');
 const { assertNear, imageData, upload } = require('./support.js');
 
 let device;

@@ -4,7 +4,7 @@
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
 const { JSDOM, VirtualConsole } = require('jsdom');
-const { Layout } = require('../../js/web/page/layout.js');
+const { Layout } = require('../../js/page/css/layout.js');
 
 const full = 'html, body { margin: 0; height: 100% }';
 

@@ -8,7 +8,7 @@
 
 #include "gpu/driver.h"
 #include "gpu/stream/reader.h"
-#include "vulkan/debug.h"
+#include "vulkan/debug/debug.h"
 
 using namespace ngpu;
 

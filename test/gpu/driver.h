@@ -37,15 +37,15 @@ class Words {
 
 class Driver {
  public:
-  explicit Driver(policy::Options options = {}) : host_(std::make_shared<Host>(std::move(options), outlet_)) {
+  explicit Driver(policy::Options options = {}) : host_(std::make_shared<Host>(std::move(options), eventSink_)) {
     uv_loop_init(&loop_);
-    outlet_->mailbox.open(&loop_, [this](Event& event) { events_.push_back(std::move(event)); });
-    outlet_->mailbox.holdLoop(true);
+    eventSink_->mailbox.open(&loop_, [this](Event& event) { events_.push_back(std::move(event)); });
+    eventSink_->mailbox.holdLoop(true);
   }
 
   ~Driver() {
     if (device_) device_->abandon();
-    outlet_->mailbox.close([] {});
+    eventSink_->mailbox.close([] {});
     uv_run(&loop_, UV_RUN_DEFAULT);
     uv_loop_close(&loop_);
   }
@@ -88,7 +88,7 @@ class Driver {
 
  private:
   uv_loop_t loop_{};
-  const std::shared_ptr<Outlet> outlet_ = std::make_shared<Outlet>();
+  const std::shared_ptr<EventSink> eventSink_ = std::make_shared<EventSink>();
   const std::shared_ptr<Host> host_;
   std::shared_ptr<DeviceTimeline> device_;
   std::deque<Event> events_;

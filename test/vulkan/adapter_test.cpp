@@ -1,5 +1,5 @@
 // What adapters are said to offer: the real one, and the same with some of its answers changed.
-#include "vulkan/adapter.h"
+#include "vulkan/adapter/adapter.h"
 
 #include <bit>
 

@@ -138,7 +138,7 @@ TEST(Device, ObjectsOutliveAShutDownAsEmptyShells) {
   counter.record(list, *group, kOnce);
   for (int i = 0; i < 2; i++) gpu.submit(list);
 
-  std::thread([remains = gpu->shutDown()] {}).join();
+  std::thread([context = gpu->shutDown()] {}).join();
   EXPECT_EQ(liveObjects(), liveBefore);
   EXPECT_EQ(gpu->memoryStatistics().reserved + gpu->memoryStatistics().buffers, 0u);
   EXPECT_EQ(gpu->flush().kind(), ErrorKind::DeviceLost);

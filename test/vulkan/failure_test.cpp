@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <set>
 
-#include "vulkan/functions.h"
+#include "vulkan/adapter/functions.h"
 #include "vulkan/harness.h"
 
 namespace ngpu::vulkan {

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "vulkan/debug.h"
+#include "vulkan/adapter/instance.h"
+#include "vulkan/debug/debug.h"
 #include "vulkan/device.h"
-#include "vulkan/instance.h"
 #include "wgsl/compile.h"
 
 namespace ngpu::vulkan {

@@ -1,5 +1,5 @@
 // The range allocator under random use, and the choice among memory types on tables of real hardware.
-#include "vulkan/memory.h"
+#include "vulkan/memory/memory.h"
 
 #include <gtest/gtest.h>
 

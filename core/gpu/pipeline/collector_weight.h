@@ -15,7 +15,7 @@ class CollectorWeight {
     if (total_) *total_ -= bytes_;
   }
 
-  // At most once. `total` is Outlet::heldBytes.
+  // At most once. `total` is EventSink::heldBytes.
   void set(std::atomic<int64_t>& total, uint64_t bytes) {
     total_ = &total;
     bytes_ = static_cast<int64_t>(bytes);

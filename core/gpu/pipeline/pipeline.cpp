@@ -63,7 +63,7 @@ void Pipeline::adopt(std::vector<ShaderRecipe> shaders, std::optional<RenderStat
   const Digest key = recipe.key();
   compiled_ = device().pipelines().find(key);
   if (compiled_) return;
-  weight_.set(device().timeline().host().outlet().heldBytes, kCompiledPipelineBytes);
+  weight_.set(device().timeline().host().eventSink().heldBytes, kCompiledPipelineBytes);
   compiled_ = new CompiledPipeline(std::move(recipe), key);
   device().pipelines().insert(key, compiled_, 1);
 }

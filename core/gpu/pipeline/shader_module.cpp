@@ -33,7 +33,7 @@ Status ShaderModule::init(const GPUShaderModuleDescriptor& descriptor) {
   DeviceTimeline& timeline = device().timeline();
   checked_ = timeline.host().shaders().check(descriptor.code, extensionsOf(device().capabilities().features()));
   const wgsl::Module& module = *checked_.module;
-  weight_.set(timeline.host().outlet().heldBytes, module.bytesHeld());
+  weight_.set(timeline.host().eventSink().heldBytes, module.bytesHeld());
   if (!module.ok()) return invalid("The WGSL has errors.\n{}", module.formatDiagnostics());
 
   const uint64_t mostIterations = timeline.adapter().offer.loopIterationLimit;

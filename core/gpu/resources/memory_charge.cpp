@@ -10,13 +10,13 @@ constexpr int64_t kDeviceBytes = 8 << 20;
 
 }  // namespace
 
-MemoryAccount::MemoryAccount(Host& host) : host_(host) { host_.outlet().heldBytes += kDeviceBytes; }
+MemoryAccount::MemoryAccount(Host& host) : host_(host) { host_.eventSink().heldBytes += kDeviceBytes; }
 
 Status MemoryAccount::charge(uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   if (closed_) return {};
   NGPU_TRY(host_.budget().reserve(bytes));
-  host_.outlet().heldBytes += static_cast<int64_t>(bytes);
+  host_.eventSink().heldBytes += static_cast<int64_t>(bytes);
   charged_ += bytes;
   return {};
 }
@@ -25,7 +25,7 @@ void MemoryAccount::refund(uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   if (closed_) return;
   host_.budget().release(bytes);
-  host_.outlet().heldBytes -= static_cast<int64_t>(bytes);
+  host_.eventSink().heldBytes -= static_cast<int64_t>(bytes);
   charged_ -= bytes;
 }
 
@@ -33,7 +33,7 @@ void MemoryAccount::close() {
   const std::lock_guard lock(mutex_);
   if (std::exchange(closed_, true)) return;
   host_.budget().release(charged_);
-  host_.outlet().heldBytes -= static_cast<int64_t>(charged_) + kDeviceBytes;
+  host_.eventSink().heldBytes -= static_cast<int64_t>(charged_) + kDeviceBytes;
 }
 
 }  // namespace ngpu::gpu

@@ -8,7 +8,7 @@ Status QuerySet::init(const GPUQuerySetDescriptor& descriptor) {
   if (descriptor.type == QueryType::Timestamp) {
     NGPU_TRY(device().capabilities().requireFeature(FeatureName::TimestampQuery, "The type 'timestamp'"));
   }
-  if (descriptor.count > kMostQueries) return invalid("count ({}) is over {}.", descriptor.count, kMostQueries);
+  if (descriptor.count > kMaxQueries) return invalid("count ({}) is over {}.", descriptor.count, kMaxQueries);
   type_ = descriptor.type;
   count_ = descriptor.count;
   NGPU_TRY_ASSIGN(backend_, device().backend().createQuerySet(type_, count_));

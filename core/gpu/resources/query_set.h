@@ -8,7 +8,7 @@ namespace ngpu::gpu {
 
 class QuerySet final : public ObjectOf<ObjectKind::QuerySet> {
  public:
-  static constexpr uint32_t kMostQueries = 4096;
+  static constexpr uint32_t kMaxQueries = 4096;
 
   using ObjectOf::ObjectOf;
   Status init(const GPUQuerySetDescriptor& descriptor);

@@ -6,7 +6,7 @@ namespace ngpu::gpu {
 namespace {
 
 // JS numbers its objects densely, but an exception can make it skip an id.
-constexpr uint64_t kMostSkippedIds = 1 << 16;
+constexpr uint64_t kMaxSkippedIds = 1 << 16;
 
 template <class Float>
 Float finite(Reader& reader, Float value) {
@@ -67,7 +67,7 @@ void read(Reader& reader, double& value) {
 }
 
 void read(Reader& reader, NewId& value) {
-  value.id = reader.wordBelow(reader.device().idCount() + kMostSkippedIds);
+  value.id = reader.wordBelow(reader.device().idCount() + kMaxSkippedIds);
   if (value.id == 0 || reader.device().objectAt(value.id)) reader.fail("a new object without an id of its own");
 }
 

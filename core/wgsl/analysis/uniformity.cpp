@@ -12,7 +12,7 @@ namespace {
 
 constexpr Node kMayBeNonUniform = UniformityGraph::kMayBeNonUniform;
 constexpr Node kStart = UniformityGraph::kStart;
-constexpr size_t kMostNotes = 8;
+constexpr size_t kMaxNotes = 8;
 
 // A builtin's need for something to be uniform, and the calls by which it reached the current function.
 struct Demand {
@@ -425,12 +425,12 @@ class UniformityAnalysis {
     if (inSubgroup_) problem.message += " within the subgroup";
 
     std::vector<Note>& notes = problem.notes;
-    for (const Demand* step = &demand; step->inner && notes.size() < kMostNotes; step = step->inner)
+    for (const Demand* step = &demand; step->inner && notes.size() < kMaxNotes; step = step->inner)
       notes.insert(notes.begin(),
                    {step->call, describe("it is reached through this call to '{}'", step->callee->name)});
     const std::vector<UniformityGraph::Step> steps = graph_.stepsTo(kMayBeNonUniform);
     for (size_t i = 0; i < steps.size(); i++) {
-      if (i < kMostNotes || i + 1 == steps.size()) notes.push_back(explain(steps[i]));
+      if (i < kMaxNotes || i + 1 == steps.size()) notes.push_back(explain(steps[i]));
     }
     if (problem.severity == Severity::Error) throw std::move(problem);
     warnings_.push_back(std::move(problem));

@@ -146,7 +146,7 @@ class Matcher {
 int nearnessOf(const Overload& overload, std::span<const Expr* const> arguments) {
   Matcher matcher(overload, true);
   int score = matcher.takesCount(arguments.size()) ? 3 : 0;
-  for (size_t i = 0; i < std::min(arguments.size(), kMostParameters); i++) {
+  for (size_t i = 0; i < std::min(arguments.size(), kMaxOverloadParameters); i++) {
     // The texture says most about what was meant.
     if (matcher.takes(i, arguments[i]->type)) score += arguments[i]->type->kind == TypeKind::Texture ? 16 : 2;
   }
@@ -190,11 +190,11 @@ Resolution resolveOverload(TypeTable& types, const Operation& operation, std::sp
 }
 
 std::string typesOf(std::span<const Expr* const> arguments) {
-  constexpr size_t kMostShown = 16;
+  constexpr size_t kMaxShown = 16;
   std::string text = "(";
-  for (size_t i = 0; i < std::min(arguments.size(), kMostShown); i++)
+  for (size_t i = 0; i < std::min(arguments.size(), kMaxShown); i++)
     text += (i ? ", " : "") + nameOf(arguments[i]->type);
-  return text + (arguments.size() > kMostShown ? ", ...)" : ")");
+  return text + (arguments.size() > kMaxShown ? ", ...)" : ")");
 }
 
 }  // namespace ngpu::wgsl

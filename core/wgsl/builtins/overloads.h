@@ -12,7 +12,7 @@ namespace ngpu::wgsl {
 struct Resolution {
   uint32_t overload = 0;
   const Type* result = nullptr;
-  std::array<const Type*, kMostParameters> parameters;
+  std::array<const Type*, kMaxOverloadParameters> parameters;
 };
 
 // Rejects a call that no overload takes, and lists those that came nearest.

@@ -79,12 +79,12 @@ struct Pattern {
   uint32_t textures = 0;  // A bit for each TextureShape.
 };
 
-constexpr size_t kMostParameters = 7;
+constexpr size_t kMaxOverloadParameters = 7;
 
 struct Overload {
   EnumSet<ScalarKind> kinds;  // What S may be.
   Pattern result;
-  std::array<Pattern, kMostParameters> parameters;
+  std::array<Pattern, kMaxOverloadParameters> parameters;
 };
 
 // What a builtin does beyond computing a result from its arguments.

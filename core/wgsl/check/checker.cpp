@@ -17,14 +17,14 @@ struct Waiting {
 };
 
 [[noreturn]] void rejectCycle(std::span<const Waiting> stack, const ast::NameExpr& mention) {
-  constexpr ptrdiff_t kMostShown = 8;
+  constexpr ptrdiff_t kMaxShown = 8;
   const ast::Declaration* first = mention.declaration();
   const auto start =
       std::find_if(stack.begin(), stack.end(), [&](const Waiting& step) { return step.declaration == first; });
   std::string path;
-  for (auto step = start; step != stack.end() && step - start < kMostShown; ++step)
+  for (auto step = start; step != stack.end() && step - start < kMaxShown; ++step)
     (path += step->declaration->name->text) += " -> ";
-  if (stack.end() - start > kMostShown) path += "... -> ";
+  if (stack.end() - start > kMaxShown) path += "... -> ";
   reject(mention.span, "'{0}' depends on itself ({1}{0}), and WGSL allows no recursion", first->name->text, path);
 }
 

@@ -100,6 +100,6 @@ constexpr std::string_view kExtensionNames[] = {"f16",
                                                 "atomic_vec2u_min_max"};
 
 // Structures with more members than this are in Context::memberPositions.
-constexpr size_t kMostMembersSearched = 16;
+constexpr size_t kMaxMembersSearched = 16;
 
 }  // namespace ngpu::wgsl

@@ -153,7 +153,7 @@ void checkStruct(Context& context, const ast::Declaration& syntax) {
   checkMemberLocations(members);
   const Type* type = context.entityOf(syntax).type =
       context.types.structure(syntax.name->text, members, layouts, syntax.span);
-  if (fields.size() <= kMostMembersSearched) return;
+  if (fields.size() <= kMaxMembersSearched) return;
   for (size_t i = 0; i < fields.size(); i++) context.memberPositions[{type, fields[i]->name}] = i;
 }
 

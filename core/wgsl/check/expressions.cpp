@@ -164,7 +164,7 @@ Expr* checkIndex(Context& context, const ast::IndexExpr& syntax) {
 }
 
 [[gnu::noinline]] uint32_t findMember(Context& context, const Type* type, const ast::MemberExpr& syntax) {
-  if (type->members.size() > kMostMembersSearched) {
+  if (type->members.size() > kMaxMembersSearched) {
     const auto found = context.memberPositions.find({type, syntax.name});
     if (found != context.memberPositions.end()) return found->second;
   }

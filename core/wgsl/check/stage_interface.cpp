@@ -51,7 +51,7 @@ constexpr std::string_view kInterpolationTypes[] = {"perspective", "linear", "fl
 constexpr std::string_view kSamplings[] = {"center", "centroid", "sample", "first", "either"};
 constexpr std::string_view kDepthModes[] = {"less", "greater"};
 
-constexpr uint32_t kMostClipDistances = 8;
+constexpr uint32_t kMaxClipDistances = 8;
 
 void checkBuiltin(Context& context, const ast::Attribute& attribute, const Type* type, IoAttributes& io) {
   const ast::Word& name = attribute.words[0];
@@ -64,9 +64,9 @@ void checkBuiltin(Context& context, const ast::Attribute& attribute, const Type*
   if (io.builtin != BuiltinValue::ClipDistances) {
     if (type != wanted) reject(attribute.span, "@builtin({}) must be {}, but is {}", name.text, wanted, type);
   } else if (type->kind != TypeKind::Array || type->element != wanted || type->count == 0 ||
-             type->count > kMostClipDistances) {
+             type->count > kMaxClipDistances) {
     reject(attribute.span, "@builtin(clip_distances) must be array<f32, N> with N at most {}, but is {}",
-           kMostClipDistances, type);
+           kMaxClipDistances, type);
   }
 
   if (attribute.words.size() == 1) return;

@@ -10,8 +10,8 @@
 namespace ngpu::wgsl {
 namespace {
 
-constexpr uint32_t kMostLanes = 16;
-constexpr Lane kZeroLanes[kMostLanes] = {};
+constexpr uint32_t kMaxLanes = 16;
+constexpr Lane kZeroLanes[kMaxLanes] = {};
 
 // The nearest integer of the range that the float's own kind can hold.
 int64_t truncateFloat(double value, ScalarKind from, ScalarKind to) {
@@ -89,7 +89,7 @@ const Value* Evaluator::zero(const Type* type) {
 const Value* Evaluator::convert(const Value* value, const Type* to, Span span) {
   if (value->type == to) return value;
   if (to->lanes) {
-    Lane lanes[kMostLanes];
+    Lane lanes[kMaxLanes];
     for (uint32_t i = 0; i < to->lanes; i++)
       lanes[i] = convertLane(value->lanes[i], value->type->scalar, to->scalar, span);
     return fromLanes(to, lanes);
@@ -121,14 +121,14 @@ const Value* Evaluator::partOf(const Value* whole, uint32_t index) {
 const Value* Evaluator::construct(const Expr& expr, const Value* const* operands) {
   const std::span<const Value* const> parts(operands, expr.operandCount);
   if (!expr.type->lanes) return fromParts(expr.type, arena_.copy(parts));
-  Lane lanes[kMostLanes];
+  Lane lanes[kMaxLanes];
   Lane* next = lanes;
   for (const Value* part : parts) next = std::copy_n(part->lanes, part->type->lanes, next);
   return fromLanes(expr.type, lanes);
 }
 
 const Value* Evaluator::fold(Fold function, const Operands& operands) {
-  Lane lanes[kMostLanes];
+  Lane lanes[kMaxLanes];
   function(operands, lanes);
   const Type* type = operands.expr.type;
   if (type->lanes) return fromLanes(type, lanes);

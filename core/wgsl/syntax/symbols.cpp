@@ -47,7 +47,7 @@ constexpr NameTable kWordTable(kWords);
 
 constexpr size_t kFirstSlotCount = 128;
 // Only names that were chosen to collide come near this, and they would take quadratic time.
-constexpr size_t kMostProbes = 1000;
+constexpr size_t kMaxProbes = 1000;
 
 }  // namespace
 
@@ -61,7 +61,7 @@ Symbol* SymbolTable::add(std::string_view text, uint32_t hash) {
   }
   Symbol** slot = find(text, hash);
   const size_t probes = (static_cast<size_t>(slot - slots_.data()) - firstSlotOf(hash)) & (slots_.size() - 1);
-  if (probes > kMostProbes) reject({}, "the module is too complex: over {} names hash like '{}'", kMostProbes, text);
+  if (probes > kMaxProbes) reject({}, "the module is too complex: over {} names hash like '{}'", kMaxProbes, text);
   return *slot = symbol;
 }
 

@@ -1,0 +1,105 @@
+'use strict';
+// The sizes and places of elements, as scripts ask for them.
+
+const { addMembers } = require('../../web/webidl.js');
+const { contentBox } = require('./layout.js');
+
+/** @import { Rectangle } from '../../web/image/pixels.js' */
+/** @import { Box, Layout } from './layout.js' */
+
+const noEdges = { top: 0, right: 0, bottom: 0, left: 0 };
+/** @type {Box} */
+const noBox = { x: 0, y: 0, width: 0, height: 0, border: noEdges, padding: noEdges };
+
+/** @param {Box} box */
+const innerWidth = (box) => box.width - box.border.left - box.border.right;
+/** @param {Box} box */
+const innerHeight = (box) => box.height - box.border.top - box.border.bottom;
+
+/** @type {Record<string, (box: Box) => number>} */
+const metrics = {
+  clientHeight: innerHeight,
+  clientLeft: (box) => box.border.left,
+  clientTop: (box) => box.border.top,
+  clientWidth: innerWidth,
+  offsetHeight: (box) => box.height,
+  offsetLeft: (box) => box.x,
+  offsetTop: (box) => box.y,
+  offsetWidth: (box) => box.width,
+  scrollHeight: innerHeight,
+  scrollWidth: innerWidth,
+};
+
+/**
+ * The lengths of getComputedStyle() that layout decides, named in lower case without hyphens.
+ * @type {Map<string, (box: Box, style: CSSStyleDeclaration) => number>}
+ */
+const usedLengths = new Map();
+for (const axis of /** @type {const} */ (['width', 'height'])) {
+  usedLengths.set(axis, (box, style) => (style.boxSizing === 'border-box' ? box : contentBox(box))[axis]);
+}
+for (const side of /** @type {const} */ (['top', 'right', 'bottom', 'left'])) {
+  usedLengths.set(`padding${side}`, (box) => box.padding[side]);
+  usedLengths.set(`border${side}width`, (box) => box.border[side]);
+}
+
+/** @param {any} window @param {Rectangle} rectangle */
+const toDomRect = (window, { x, y, width, height }) => new window.DOMRect(x, y, width, height);
+
+/** @param {any} window @param {Layout} layout */
+function defineMetrics(window, layout) {
+  const { document, getComputedStyle } = window;
+  const viewportBox = { ...noBox, ...layout.viewport };
+  for (const [name, measure] of Object.entries(metrics)) {
+    addMembers((name.startsWith('offset') ? window.HTMLElement : window.Element).prototype, {
+      get [name]() {
+        const root = document.compatMode === 'BackCompat' ? document.body : document.documentElement;
+        const box = this === root && name.startsWith('client') ? viewportBox : layout.boxOf(this);
+        return Math.round(measure(box ?? noBox));
+      },
+    });
+  }
+  const { attachShadow } = window.Element.prototype;
+  addMembers(window.Element.prototype, {
+    getBoundingClientRect() {
+      return toDomRect(window, layout.boxOf(this) ?? noBox);
+    },
+    getClientRects() {
+      return layout.boxOf(this) ? [this.getBoundingClientRect()] : [];
+    },
+    /** @param {ShadowRootInit} init */
+    attachShadow(init) {
+      const root = attachShadow.call(this, init);
+      layout.watch(root);
+      return root;
+    },
+  });
+
+  /** @param {Element} element */
+  window.getComputedStyle = (element) => {
+    const style = getComputedStyle.call(window, element);
+    /** @param {string | symbol} name */
+    function read(name) {
+      const measure = typeof name === 'string' && usedLengths.get(name.replaceAll('-', '').toLowerCase());
+      const box = measure && layout.boxOf(element);
+      return box ? `${measure(box, style)}px` : undefined;
+    }
+    const getPropertyValue = (/** @type {string} */ name) => read(name) ?? style.getPropertyValue(name);
+    return new Proxy(style, {
+      get(_, name) {
+        if (name === 'getPropertyValue') return getPropertyValue;
+        return typeof style[name] === 'function' ? style[name].bind(style) : (read(name) ?? style[name]);
+      },
+    });
+  };
+}
+
+/** Null when they do not even touch. @param {Rectangle} a @param {Rectangle} b */
+function intersect(a, b) {
+  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
+  const width = Math.min(a.x + a.width, b.x + b.width) - x;
+  const height = Math.min(a.y + a.height, b.y + b.height) - y;
+  return width >= 0 && height >= 0 ? { x, y, width, height } : null;
+}
+
+module.exports = { defineMetrics, intersect, noBox, toDomRect };
