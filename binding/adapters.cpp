@@ -36,6 +36,7 @@ policy::Options optionsOf(Napi::Object given) {
     options.blocklist.push_back({textOf(rule.Get("vendor")), textOf(rule.Get("architecture")), textOf(rule.Get("name")),
                                  textOf(rule.Get("driverBelow"))});
   });
+  if (const Napi::Value index = given.Get("adapterIndex"); !index.IsNull()) options.adapterIndex = u32Of(index);
   if (const Napi::Value budget = given.Get("memoryBudget"); !budget.IsNull()) options.memoryBudget = u64Of(budget);
   if (const auto limit = given.Get("lossLimit").As<Napi::Object>(); !limit.IsNull()) {
     const auto count = static_cast<uint32_t>(std::min<uint64_t>(u64Of(limit.Get("count")), UINT32_MAX));
@@ -72,6 +73,7 @@ Napi::Value adapterToJs(Napi::Env env, const std::shared_ptr<gpu::Adapter>& adap
                         {"subgroupMinSize", toJs(env, offer.subgroupMinSize)},
                         {"subgroupMaxSize", toJs(env, offer.subgroupMaxSize)},
                         {"isFallbackAdapter", Napi::Boolean::New(env, offer.isFallback)},
+                        {"adapterIndex", toJs(env, offer.adapterIndex)},
                         {"name", shown(properties.name)},
                         {"driver", shown(properties.driverName + " " + properties.driverInfo)},
                         {"type", toJs(env, kAdapterTypes[static_cast<size_t>(properties.type)])},
@@ -109,8 +111,11 @@ Napi::Value compileCounts(Call call) {
 
 Napi::Value toJs(Napi::Env env, gpu::event::Adapters& found) {
   return objectOf(
-      env, {{"offers", arrayOf(env, found.adapters, [&](const auto& adapter) { return adapterToJs(env, adapter); })},
-            {"whyNone", toJs(env, found.whyNone)}});
+      env,
+      {{"offers", arrayOf(env, found.adapters, [&](const auto& adapter) { return adapterToJs(env, adapter); })},
+       {"warning", toJs(env, found.warning)},
+       {"passedOver", arrayOf(env, found.passedOver, [&](const std::string& reason) { return toJs(env, reason); })},
+       {"pciIds", arrayOf(env, found.pciIds, [&](uint32_t ids) { return toJs(env, ids); })}});
 }
 
 void defineAdapterFunctions(Napi::Object exports) {

@@ -19,6 +19,11 @@ export interface Options {
   enabled?: boolean;
   /** Only adapters whose name contains this, in any letter case. */
   adapter?: string;
+  /**
+   * Only the adapter at this position, from 0, in what listAdapters() gives under the other options. It tells identical
+   * GPUs apart.
+   */
+  adapterIndex?: number;
   /** Adapters never to offer, on top of the built-in list. Every field given must match. */
   blocklist?: { vendor?: string; architecture?: string; name?: string; driverBelow?: string }[];
   /**

@@ -20,7 +20,6 @@ constexpr size_t kMaxUndeliveredEvents = 10000;
 // How often a loss that waits its turn looks whether the timeline is stuck.
 constexpr std::chrono::milliseconds kStuckCheck(100);
 
-// Each device's driver threads allocate from another of glibc's arenas, and each arena keeps what was freed in it.
 void returnFreeHeap() {
 #ifdef __GLIBC__
   malloc_trim(0);
@@ -53,7 +52,7 @@ void DeviceTimeline::openBackend(Request request) {
       {.features = device_.capabilities().features(),
        .limits = device_.limits(),
        .timestampStepNs = host().options().timestampStepNs,
-       .workarounds = policy::workaroundsFor(adapter_->offer.faults),
+       .workarounds = adapter_->offer.mitigations.backend,
        .compileShader = [this](std::string_view source) { return host().shaders().compileInternal(source); }});
   if (!backend.ok()) return onFailure(std::move(backend).status().within("The driver could not make a device"));
   device_.setBackend(std::move(*backend));
@@ -255,9 +254,10 @@ void DeviceTimeline::announce(const event::Lost& loss) {
 void DeviceTimeline::shutDownIfQuiet() {
   if (!objectsDropped_ || backgroundJobs_ > 0 || !device_.hasBackend()) return;
   // Dropping the context waits for the GPU, which a runaway shader never allows.
-  loop::spawn([context = std::make_shared<vulkan::OwnedContext>(device_.backend().shutDown())] {
+  const bool trimsHeap = adapter_->offer.mitigations.backend.has(Workaround::TrimHeapAfterDevice);
+  loop::spawn([trimsHeap, context = std::make_shared<vulkan::OwnedContext>(device_.backend().shutDown())] {
     context->reset();
-    returnFreeHeap();
+    if (trimsHeap) returnFreeHeap();
   });
 }
 

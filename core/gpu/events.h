@@ -53,7 +53,10 @@ struct Messages {
 };
 struct Adapters {
   std::vector<std::shared_ptr<Adapter>> adapters;
-  std::string whyNone;
+  std::string warning;  // As policy::Choice has it.
+  std::vector<std::string> passedOver;
+  // The PCI vendor and device id, in the high and low half, of each device that a driver reports, unless masked.
+  std::vector<uint32_t> pciIds;
 };
 
 }  // namespace event

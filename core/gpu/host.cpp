@@ -33,7 +33,7 @@ void Host::findAdapters(uint32_t target, uint32_t request, const policy::Adapter
     try {
       answer = self->chooseAdapters(wanted);
     } catch (const std::exception& exception) {
-      answer.whyNone = fmt::format("No adapter: opening the drivers failed ({}).", exception.what());
+      answer.warning = fmt::format("No adapter: opening the drivers failed ({}).", exception.what());
     }
     self->eventSink_->mailbox.post({target, request, std::move(answer)});
   });
@@ -65,7 +65,12 @@ event::Adapters Host::chooseAdapters(const policy::AdapterRequest& wanted) {
       availability == vulkan::Availability::NoLoader ? policy::Loader::Missing : policy::Loader::Present;
   policy::Choice choice = policy::chooseAdapters(instance->adapters(), options_, wanted, loader);
 
-  event::Adapters answer{{}, std::move(choice.warning)};
+  event::Adapters answer{{}, std::move(choice.warning), std::move(choice.passedOver)};
+  if (options_.identifiers == policy::Identifiers::Full) {
+    for (const AdapterProperties& adapter : instance->adapters()) {
+      if (adapter.type != AdapterType::Software) answer.pciIds.push_back(adapter.vendorId << 16 | adapter.deviceId);
+    }
+  }
   for (policy::Offer& offer : choice.offers) {
     answer.adapters.push_back(
         std::make_shared<Adapter>(Adapter{shared_from_this(), instance, std::move(offer), generation_}));

@@ -12,8 +12,7 @@ constexpr size_t kEntryOverhead = 256;
 Digest ShaderRecipe::key() const {
   Hasher hasher;
   hasher.add(specializationKey, options.writesPointSize, options.multisampled, options.robustBuffers,
-             options.robustImages, options.centresPositionW, options.maxNesting, options.maxArrayBytes,
-             options.arrayBytesPerTexelCall);
+             options.robustImages, options.driver);
   for (const uint32_t binding : options.bindings) hasher.add(binding);
   return hasher.digest();
 }

@@ -32,6 +32,8 @@ struct AdapterProperties {
   Limits limits;
   uint32_t subgroupMinSize = 4;
   uint32_t subgroupMaxSize = 128;
+  // For tests: ids of faults that the driver is taken to have, joined by '+'.
+  std::string forcedFaults;
 };
 
 }  // namespace ngpu

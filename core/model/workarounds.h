@@ -14,8 +14,12 @@ enum class Workaround : uint8_t {
   DescriptorsInBuffers,
   // From the first large render pass on, glibc keeps up to 62 MiB of freed heap, and does not give it back at once.
   KeepFreedHeap,
-  // While submissions can use only one core, the driver's threads are kept on one.
-  GatherThreads,
+  // Each device after the first gets a Vulkan instance of its own.
+  InstancePerDevice,
+  // The C library is told to give its free heap back to the system when a device has shut down.
+  TrimHeapAfterDevice,
+  // A large fill starts at a multiple of 16 bytes, and a small one does the rest.
+  AlignLargeFills,
 };
 
 using Workarounds = EnumSet<Workaround>;

@@ -42,24 +42,32 @@ Offer offerOf(const AdapterProperties& adapter, size_t index, const Options& opt
   offer.defaultLevel = level;
   offer.isFallback = adapter.type == AdapterType::Software;
   offer.faults = faultsOf(adapter);
-  for (const DriverFault* fault : offer.faults) {
-    if (fault->nestingLimit) offer.nestingLimit = fault->nestingLimit;
-    if (fault->arrayBytesLimit) offer.arrayBytesLimit = fault->arrayBytesLimit;
-    offer.arrayBytesPerTexelCall += fault->arrayBytesPerTexelCall;
-    if (fault->loopIterationLimit) offer.loopIterationLimit = fault->loopIterationLimit;
-  }
+  offer.mitigations = mitigationsFor(adapter);
   return offer;
 }
 
 struct Objection {
   std::string clause;
   bool anotherDriverHelps = true;
+  bool picksAnother = false;  // The program asked for some other adapter, so this is no surprise to it.
 };
 
-std::optional<Objection> objectionTo(const AdapterProperties& adapter, const Offer& offer, const Options& options,
-                                     const AdapterRequest& request) {
+struct Candidate {
+  const AdapterProperties* adapter;
+  Offer offer;
+  std::optional<Objection> objection;
+
+  bool isCore() const { return adapter->features.has(FeatureName::CoreFeaturesAndLimits); }
+  // Of the software drivers lavapipe comes first, whichever the loader lists first: it has more features.
+  auto order(std::optional<PowerPreference> preference) const {
+    return std::tuple(rankOf(adapter->type, preference), offer.isFallback && offer.identity.vendor != "mesa",
+                      offer.index);
+  }
+};
+
+std::optional<Objection> objectionOfHost(const AdapterProperties& adapter, const Offer& offer, const Options& options) {
   if (!isNamed(adapter, options.adapter)) {
-    return Objection{"its name does not contain the text of the adapter option (NAVIGATOR_GPU_ADAPTER)", false};
+    return Objection{"its name does not contain the text of the adapter option (NAVIGATOR_GPU_ADAPTER)", false, true};
   }
   if (!adapter.unusableBecause.empty()) return Objection{adapter.unusableBecause};
   for (const DriverFault* fault : offer.faults) {
@@ -70,8 +78,17 @@ std::optional<Objection> objectionTo(const AdapterProperties& adapter, const Off
     if (!matches(options.blocklist[i], adapter, offer.identity)) continue;
     return Objection{fmt::format("it matches entry {} of the blocklist option", i), false};
   }
+  return std::nullopt;
+}
+
+std::optional<Objection> objectionOfRequest(const Offer& offer, const Options& options, const AdapterRequest& request) {
+  if (options.adapterIndex && offer.adapterIndex != *options.adapterIndex) {
+    return Objection{fmt::format("its index is {}, and the adapterIndex option (NAVIGATOR_GPU_ADAPTER_INDEX) is {}",
+                                 offer.adapterIndex, *options.adapterIndex),
+                     false, true};
+  }
   if (request.forceFallbackAdapter && !offer.isFallback) {
-    return Objection{"forceFallbackAdapter asks for a software adapter"};
+    return Objection{"forceFallbackAdapter asks for a software adapter", true, true};
   }
   if (request.featureLevel == FeatureLevel::Core && !offer.features.has(FeatureName::CoreFeaturesAndLimits)) {
     return Objection{"it lacks 'core-features-and-limits'; ask with featureLevel: 'compatibility'", false};
@@ -79,7 +96,33 @@ std::optional<Objection> objectionTo(const AdapterProperties& adapter, const Off
   return std::nullopt;
 }
 
-Choice none(std::string_view why) { return {.warning = fmt::format("There is no WebGPU adapter. {}", why)}; }
+// Indices do not depend on the request. They follow listAdapters(), and then come those for compatibility mode only.
+std::vector<Candidate> judge(std::span<const AdapterProperties> adapters, const Options& options,
+                             const AdapterRequest& request) {
+  std::vector<Candidate> candidates;
+  for (size_t index = 0; index < adapters.size(); index++) {
+    Offer offer = offerOf(adapters[index], index, options, request.featureLevel);
+    std::optional<Objection> objection = objectionOfHost(adapters[index], offer, options);
+    candidates.push_back({&adapters[index], std::move(offer), std::move(objection)});
+  }
+  std::sort(candidates.begin(), candidates.end(), [](const Candidate& a, const Candidate& b) {
+    return std::pair(!a.isCore(), a.order({})) < std::pair(!b.isCore(), b.order({}));
+  });
+  uint32_t adapterIndex = 0;
+  for (Candidate& candidate : candidates) {
+    if (candidate.objection) continue;
+    candidate.offer.adapterIndex = adapterIndex++;
+    candidate.objection = objectionOfRequest(candidate.offer, options, request);
+  }
+  std::sort(candidates.begin(), candidates.end(), [&](const Candidate& a, const Candidate& b) {
+    return a.order(request.powerPreference) < b.order(request.powerPreference);
+  });
+  return candidates;
+}
+
+constexpr std::string_view kNoAdapter = "There is no WebGPU adapter.";
+
+Choice none(std::string_view why) { return {.warning = fmt::format("{} {}", kNoAdapter, why)}; }
 
 }  // namespace
 
@@ -94,30 +137,28 @@ Choice chooseAdapters(std::span<const AdapterProperties> adapters, const Options
   if (adapters.empty()) return none(fmt::format("The Vulkan loader found no driver with a device. {}", kInstallDriver));
 
   Choice choice;
-  std::string reasons;
+  std::string allReasons;
+  std::string unexpectedReasons;  // For GPUs.
   bool anotherDriverHelps = false;
-  for (size_t index = 0; index < adapters.size(); index++) {
-    const AdapterProperties& adapter = adapters[index];
-    Offer offer = offerOf(adapter, index, options, request.featureLevel);
-    const std::optional<Objection> objection = objectionTo(adapter, offer, options, request);
+  for (auto& [adapter, offer, objection] : judge(adapters, options, request)) {
     if (!objection) {
       choice.offers.push_back(std::move(offer));
       continue;
     }
-    const std::string name = options.identifiers == Identifiers::Full ? '"' + adapter.name + '"' : "An adapter";
-    reasons += fmt::format("{}{} was passed over: {}.", reasons.empty() ? "" : " ", name,
-                           scrub(objection->clause, adapter, options.identifiers));
+    const std::string name = options.identifiers == Identifiers::Full ? '"' + adapter->name + '"' : "An adapter";
+    const std::string& reason = choice.passedOver.emplace_back(
+        fmt::format("{} was passed over: {}.", name, scrub(objection->clause, *adapter, options.identifiers)));
+    allReasons += " " + reason;
+    if (!offer.isFallback && !objection->picksAnother) unexpectedReasons += " " + reason;
     anotherDriverHelps |= objection->anotherDriverHelps;
   }
-  if (choice.offers.empty()) return none(anotherDriverHelps ? fmt::format("{} {}", reasons, kInstallDriver) : reasons);
 
-  // Of the software drivers lavapipe comes first, whichever the loader lists first: it has more features.
-  const auto order = [&](const Offer& offer) {
-    return std::tuple(rankOf(adapters[offer.index].type, request.powerPreference),
-                      offer.isFallback && offer.identity.vendor != "mesa", offer.index);
-  };
-  std::sort(choice.offers.begin(), choice.offers.end(),
-            [&](const Offer& a, const Offer& b) { return order(a) < order(b); });
+  if (choice.offers.empty()) {
+    choice.warning = fmt::format("{}{}", kNoAdapter, allReasons);
+    if (anotherDriverHelps) choice.warning += fmt::format(" {}", kInstallDriver);
+  } else if (choice.offers[0].isFallback && !request.forceFallbackAdapter && !unexpectedReasons.empty()) {
+    choice.warning = "WebGPU runs on the CPU, though there is a GPU." + unexpectedReasons;
+  }
   return choice;
 }
 

@@ -26,15 +26,16 @@ struct Offer : Capabilities {
   FeatureLevel defaultLevel = FeatureLevel::Core;
   bool isFallback = false;
   std::vector<const DriverFault*> faults;
-  uint32_t nestingLimit = 0;            // The driver miscompiles deeper control flow. 0: it does not.
-  uint32_t arrayBytesLimit = 0;         // It does not survive more in one invocation. 0: no limit is known.
-  uint32_t arrayBytesPerTexelCall = 0;  // Counts towards that.
-  uint64_t loopIterationLimit = 0;      // The driver silently ends longer loops. 0: it does not.
+  Mitigations mitigations;
+  uint32_t adapterIndex = 0;  // The value of that option which picks it.
 };
 
 struct Choice {
   std::vector<Offer> offers;  // Best first.
-  std::string warning;        // Why there are none. It names adapters only under Identifiers::Full.
+  // A sentence for each adapter that is not offered. These texts name adapters only under Identifiers::Full.
+  std::vector<std::string> passedOver;
+  // Why there is no offer, or why the best is a software adapter that nobody asked for. Otherwise empty.
+  std::string warning;
 };
 
 // How far the search for adapters got. An empty list with a loader present means that there is no driver.

@@ -126,9 +126,7 @@ void keepGuarantees(Limits& limits) {
 
 Capabilities nativeCapabilities(const AdapterProperties& adapter) {
   Capabilities native = {adapter.features, adapter.limits, adapter.subgroupMinSize, adapter.subgroupMaxSize};
-  for (const DriverFault* fault : faultsOf(adapter)) {
-    if (fault->maxStorageBindingSize) lowerTo(native.limits.maxStorageBufferBindingSize, fault->maxStorageBindingSize);
-  }
+  lowerTo(native.limits.maxStorageBufferBindingSize, mitigationsFor(adapter).maxStorageBindingSize);
   keepGuarantees(native.limits);
   return native;
 }

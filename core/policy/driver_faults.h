@@ -1,4 +1,4 @@
-// The one table of known driver faults.
+// The one table of known driver faults, and what is done about each. No other code asks which driver it is on.
 #pragma once
 
 #include <array>
@@ -10,6 +10,7 @@
 
 #include "model/adapter_properties.h"
 #include "model/workarounds.h"
+#include "wgsl/driver_profile.h"
 
 namespace ngpu::policy {
 
@@ -27,22 +28,24 @@ enum class Response : uint8_t {
   Block,
 };
 
+// All that is done differently on one driver. The defaults do nothing.
+struct Mitigations {
+  wgsl::DriverProfile shaders;
+  Workarounds backend;
+  uint64_t maxStorageBindingSize = UINT64_MAX;
+};
+
 struct DriverFault {
   std::string_view id;
   std::string_view symptom;  // A sentence that names no vendor or driver, so that it is safe under masking.
   std::string_view remedy;   // Likewise: what is done about it, or what the user can do.
-  Response response = Response::Warn;
-  uint64_t loopIterationLimit = 0;      // 0: none.
-  uint32_t nestingLimit = 0;            // Of control flow in a shader. 0: none.
-  uint32_t arrayBytesLimit = 0;         // Of the function and private arrays of one invocation. 0: none.
-  uint32_t arrayBytesPerTexelCall = 0;  // What the driver adds to those for a call that reads or writes texels.
-  uint64_t maxStorageBindingSize = 0;   // 0: the driver's own.
-  Workarounds inBackend;
+  Response response = Response::Workaround;
+  void (*mitigate)(Mitigations&) = nullptr;
 };
 
 std::vector<const DriverFault*> faultsOf(const AdapterProperties& adapter);
 
-Workarounds workaroundsFor(const std::vector<const DriverFault*>& faults);
+Mitigations mitigationsFor(const AdapterProperties& adapter);
 
 // The warning for a shader with a loop of `iterations`, on an adapter whose loopIterationLimit is less.
 std::string longLoopWarning(uint64_t iterations, uint64_t limit);

@@ -30,6 +30,7 @@ struct LossLimit {
 struct Options {
   bool enabled = true;
   std::string adapter;
+  std::optional<uint32_t> adapterIndex;
   std::vector<BlockRule> blocklist;
   Identifiers identifiers = Identifiers::Full;
   LimitsMode limits = LimitsMode::Native;

@@ -11,7 +11,6 @@ Context::Context(std::shared_ptr<Driver> sharedDriver, DeviceOptions deviceOptio
       bufferRequirements(Buffer::commonRequirements(*driver)),
       memory(driver),
       queue(*driver, memory),
-      threads(*driver),
       barriers(vk, queue),
       scope(*this),
       staging(*this, MemoryUse::Upload),
@@ -31,9 +30,7 @@ Status Context::submit() {
   barriers.releaseToHost();
   // A flush of mapped memory that failed has lost the device.
   NGPU_TRY(driver->checkNotLost());
-  threads.beforeSubmit();
-  NGPU_TRY(queue.submit());
-  return threads.afterSubmit();
+  return queue.submit();
 }
 
 Status Context::retire() {

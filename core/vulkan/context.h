@@ -9,7 +9,6 @@
 #include "vulkan/commands/queue.h"
 #include "vulkan/commands/usage_scope.h"
 #include "vulkan/device_child.h"
-#include "vulkan/driver_threads.h"
 #include "vulkan/memory/chunk_ring.h"
 #include "vulkan/pipeline/descriptor_buffer.h"
 #include "vulkan/pipeline/internal_shaders.h"
@@ -43,7 +42,6 @@ class Context {
 
   MemoryAllocator memory;
   Queue queue;
-  DriverThreads threads;
   Barriers barriers;
   UsageScope scope;
   DeviceChild* children = nullptr;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <thread>
 
-#include "vulkan/driver_threads.h"
 #include "vulkan/memory/range_allocator.h"
 
 namespace ngpu::vulkan {
@@ -90,9 +89,6 @@ Status Driver::start(const DeviceOptions& options) {
                                 .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
                                 .ppEnabledExtensionNames = extensions.data()};
   VkDevice created = nullptr;
-  // Named for the instance, as some of the threads belong to that, and serve its later devices too.
-  if (options.workarounds.has(Workaround::GatherThreads)) threadName = ThreadMark::nameFor(loader_.get());
-  const ThreadMark mark(threadName);
   NGPU_TRY(check(vk.vkCreateDevice(adapter.handle, &info, nullptr, &created), "vkCreateDevice"));
   device = created;
   if (!switches.intercept) {

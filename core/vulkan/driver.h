@@ -85,7 +85,6 @@ class Driver {
   bool robustImages = false;
   bool usesDescriptorBuffer = false;
   std::atomic<uint32_t> samplerCount = 0;  // Includes those that wait to be destroyed.
-  std::string threadName;                  // Of the driver's own threads, where they may be gathered.
   // Shared by pipeline compiles, and held alone to destroy the layouts that they may be reading.
   std::shared_mutex compileGate;
 

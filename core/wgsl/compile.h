@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/status.h"
+#include "wgsl/driver_profile.h"
 #include "wgsl/module.h"
 
 namespace ngpu::wgsl {
@@ -20,17 +21,10 @@ struct SpirvOptions {
   uint32_t depthRangeOffset = 0;
   bool writesPointSize = false;
   bool multisampled = false;
-  // Under per-sample shading, the driver gives the w of the position at the pixel's centre, and not at the sample.
-  bool centresPositionW = false;
   // robustness2: the driver keeps buffer, and image, accesses within the binding, so the shader need not.
   bool robustBuffers = false;
   bool robustImages = false;
-  // How deep the driver lets control flow nest. SPIR-V itself allows this many levels.
-  uint32_t maxNesting = 1023;
-  // How many bytes of arrays the driver can give one invocation, in the function and private address spaces.
-  uint32_t maxArrayBytes = 4 << 20;
-  // Of the arrays that the driver itself makes for each call that reads or writes texels.
-  uint32_t arrayBytesPerTexelCall = 0;
+  DriverProfile driver;
   // Unless it is 0, its low 45 bits or more go into the code, so that the driver's cache keeps salts apart.
   uint64_t salt = 0;
 };

@@ -17,6 +17,7 @@ const { INTERNAL } = require('./webidl.js');
  * @property {number} subgroupMinSize
  * @property {number} subgroupMaxSize
  * @property {boolean} isFallbackAdapter
+ * @property {number} adapterIndex
  * @property {string} name
  * @property {string} driver
  * @property {string} type

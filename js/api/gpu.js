@@ -9,6 +9,12 @@ const idl = require('./webidl.js');
 /** @typedef {import('./adapter.js').Adapter} Adapter */
 /** @typedef {import('../host/options.js').ResolvedOptions} ResolvedOptions */
 /** @typedef {{ powerPreference?: string, forceFallbackAdapter?: boolean, featureLevel?: string }} AdapterRequest */
+/**
+ * @typedef {object} SearchNotes What the search for adapters has to say beside them.
+ * @property {string} warning Why there is none, or why a software one comes first. Otherwise ''.
+ * @property {string[]} passedOver A sentence for each adapter that is not offered.
+ * @property {number[]} pciIds Of every GPU that has a driver: the vendor's id in the high half.
+ */
 
 const FEATURE_LEVELS = ['core', 'compatibility'];
 
@@ -16,6 +22,8 @@ const FEATURE_LEVELS = ['core', 'compatibility'];
 class Host {
   /** The fields of GPUAdapterInfo that allowUnmask has agreed to. @type {Set<string>} */
   unmasked = new Set();
+  /** The warnings about GPUs that were passed over, each of which is given once. @type {Set<string>} */
+  warned = new Set();
   #resolveOptions;
   /** @type {ResolvedOptions | undefined} */
   #options;
@@ -43,7 +51,7 @@ class Host {
 
   /**
    * @param {AdapterRequest} wanted
-   * @returns {Promise<{ adapters: Adapter[], whyNone: string }>} Best first.
+   * @returns {Promise<{ adapters: Adapter[] } & SearchNotes>} Best first.
    */
   findAdapters({ powerPreference, forceFallbackAdapter = false, featureLevel } = {}) {
     const compatibility = featureLevel === 'compatibility';
@@ -59,8 +67,8 @@ class Host {
             forceFallbackAdapter,
             compatibility,
           ),
-        (_, /** @type {{ offers: import('./adapter.js').Offer[], whyNone: string }} */ { offers, whyNone }) =>
-          resolve({ adapters: offers.map((offer) => new Adapter(this, offer)), whyNone }),
+        (_, /** @type {{ offers: import('./adapter.js').Offer[] } & SearchNotes} */ { offers, ...notes }) =>
+          resolve({ adapters: offers.map((offer) => new Adapter(this, offer)), ...notes }),
       );
       // Everything that adapters and devices need loads here, while another thread opens the driver.
       const { Adapter } = require('./adapter.js');
@@ -79,10 +87,11 @@ implement('GPU', {
       self.options.onWarning(`No adapter: featureLevel is '${wanted.featureLevel}', not 'core' or 'compatibility'.`);
       return null;
     }
-    const { adapters, whyNone } = await self.findAdapters(wanted);
-    if (adapters.length > 0) return wrap.GPUAdapter(adapters[0]);
-    self.options.onWarning(whyNone);
-    return null;
+    const { adapters, warning } = await self.findAdapters(wanted);
+    if (warning && !self.warned.has(warning)) self.options.onWarning(warning);
+    if (adapters.length === 0) return null;
+    self.warned.add(warning);
+    return wrap.GPUAdapter(adapters[0]);
   },
 
   getPreferredCanvasFormat: () => 'bgra8unorm',

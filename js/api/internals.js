@@ -108,14 +108,21 @@ const checkWgsl = (source) => addon().checkWgsl(source);
 async function describeAdapters(gpu) {
   /** @type {import('./gpu.js').Host} */
   const host = unwrap.GPU(gpu, 'gpu');
-  const { adapters, whyNone } = await host.findAdapters();
+  const { adapters, ...notes } = await host.findAdapters();
   const described = adapters.map((found) => {
-    const { name, driver, type, faults } = found.offer;
+    const { adapterIndex, name, driver, type, faults } = found.offer;
     /** @type {GPUAdapter} */
     const adapter = wrap.GPUAdapter(found);
-    return { adapter, name, driver, type, faults: faults.map(({ symptom, remedy }) => `${symptom} ${remedy}`) };
+    return {
+      adapter,
+      adapterIndex,
+      name,
+      driver,
+      type,
+      faults: faults.map(({ symptom, remedy }) => `${symptom} ${remedy}`),
+    };
   });
-  return { adapters: described, whyNone };
+  return { adapters: described, ...notes };
 }
 
 /** How often the caches missed. @param {GPU} gpu @returns {{ modules: number, shaders: number, pipelines: number }} */

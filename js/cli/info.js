@@ -2,14 +2,17 @@
 // `navigator-gpu info`: what this machine offers, or why it offers nothing.
 
 const { defaultLimits, describeAdapters } = require('../api/internals.js');
+const { resolveOptions } = require('../host/options.js');
 const { create } = require('../index.js');
+const { findDriverlessGpus } = require('./system-gpus.js');
 const { UsageError, parseArguments } = require('./usage.js');
 
-/** @param {{ adapter: GPUAdapter, name: string, driver: string, type: string, faults: string[] }} described */
-function toReport({ adapter, name, driver, type, faults }) {
+/** @param {{ adapter: GPUAdapter, adapterIndex: number, name: string, driver: string, type: string, faults: string[] }} described */
+function toReport({ adapter, adapterIndex, name, driver, type, faults }) {
   const { vendor, architecture, device, description, isFallbackAdapter } = adapter.info;
   const limits = /** @type {Record<string, number>} */ (/** @type {unknown} */ (adapter.limits));
   return {
+    adapterIndex,
     name,
     driver,
     type,
@@ -21,7 +24,7 @@ function toReport({ adapter, name, driver, type, faults }) {
 }
 
 /** @param {ReturnType<typeof toReport>} report @param {number} index */
-function toText({ name, driver, type, info, features, limits, faults }, index) {
+function toText({ adapterIndex, name, driver, type, info, features, limits, faults }, index) {
   const nameWidth = Math.max(...Object.keys(limits).map((limit) => limit.length));
   /** @param {string} limit @param {unknown} value @param {unknown} usual */
   const row = (limit, value, usual) => `${limit.padEnd(nameWidth)}${`${value}`.padStart(14)}${`${usual}`.padStart(14)}`;
@@ -36,6 +39,7 @@ function toText({ name, driver, type, info, features, limits, faults }, index) {
   );
   return [
     `Adapter ${index + 1}: ${name}`,
+    `  Index:  ${adapterIndex} (for the adapterIndex option)`,
     `  Type:   ${type}`,
     `  Driver: ${driver}`,
     `  Vendor: ${[info.vendor, info.architecture].filter(Boolean).join(', ') || 'unknown'}`,
@@ -51,15 +55,19 @@ async function info(args) {
   if (positionals.length > 0) throw new UsageError(`info takes no file, but got '${positionals[0]}'.`);
   // The report says all that the warnings would.
   const gpu = create({ onWarning() {} });
-  const { adapters, whyNone } = await describeAdapters(gpu);
+  const { adapters, warning, passedOver, pciIds } = await describeAdapters(gpu);
   const reports = adapters.map(toReport);
   const hasAdapter = reports.length > 0;
+  const { enabled, identifiers } = resolveOptions(undefined);
+  const withoutDriver = enabled && identifiers === 'full' ? findDriverlessGpus(pciIds) : [];
   if (values.json) {
     const wgslLanguageFeatures = [...gpu.wgslLanguageFeatures].sort();
-    const all = { adapters: reports, defaultLimits, wgslLanguageFeatures, whyNone: hasAdapter ? null : whyNone };
+    const whyNone = hasAdapter ? null : warning;
+    const all = { adapters: reports, defaultLimits, wgslLanguageFeatures, whyNone, passedOver, withoutDriver };
     console.log(JSON.stringify(all, null, 2));
   } else {
-    console.log(hasAdapter ? reports.map(toText).join('\n\n') : `No adapter. ${whyNone}`);
+    const found = hasAdapter ? [...reports.map(toText), ...passedOver] : [`No adapter. ${warning}`];
+    console.log([...found, ...withoutDriver].join('\n\n'));
   }
   return hasAdapter ? 0 : 1;
 }

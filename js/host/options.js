@@ -10,6 +10,7 @@ const { createWarningPrinter, isolate } = require('./warnings.js');
  * @property {'trusted' | 'untrusted'} preset
  * @property {boolean} enabled
  * @property {string} adapter '' for any.
+ * @property {number | null} adapterIndex
  * @property {{ vendor: string, architecture: string, name: string, driverBelow: string }[]} blocklist '' matches any.
  * @property {'full' | 'masked' | 'none'} identifiers
  * @property {((fields: string[]) => boolean | Promise<boolean>) | null} allowUnmask
@@ -146,6 +147,10 @@ const KINDS = {
     (text) => BOOLEAN_WORDS.get(text.toLowerCase()) ?? text,
   ),
   adapter: string,
+  adapterIndex: number(
+    'a whole number, 0 or more',
+    (value) => Number.isInteger(value) && value >= 0 && value < 2 ** 32,
+  ),
   blocklist: listOf(blockRule),
   identifiers: oneOf(['full', 'masked', 'none']),
   allowUnmask: callback,
@@ -167,6 +172,7 @@ const trusted = () => ({
   preset: 'trusted',
   enabled: true,
   adapter: '',
+  adapterIndex: null,
   blocklist: [],
   identifiers: 'full',
   allowUnmask: null,

@@ -2,7 +2,11 @@
 
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
+const path = require('node:path');
 const { test } = require('node:test');
+const { findDriverlessGpus } = require('../../js/cli/system-gpus.js');
+const { temporaryFolder } = require('../support/child.js');
 const { MAIN, command } = require('./support.js');
 
 const noDriver = { VK_ICD_FILENAMES: '/nonexistent.json', VK_DRIVER_FILES: '/nonexistent.json' };
@@ -66,4 +70,30 @@ test('info says why there is no adapter, and what to install', async (t) => {
   const { status, stdout } = await command(t, ['info'], {}, noDriver);
   assert.equal(status, 1);
   assert.match(stdout, /^No adapter\. .*mesa-vulkan-drivers/s);
+});
+
+test('info names each GPU of the system that has no Vulkan driver', (t) => {
+  const sysfs = temporaryFolder(t);
+  const pci = (slot, kind, vendor, device) => {
+    const folder = path.join(sysfs, 'bus/pci/devices', slot);
+    fs.mkdirSync(folder, { recursive: true });
+    for (const [name, text] of Object.entries({ class: kind, vendor, device })) {
+      fs.writeFileSync(path.join(folder, name), `${text}\n`);
+    }
+  };
+  assert.deepEqual(findDriverlessGpus([], sysfs), []);
+  pci('1', '0x030000', '0x1002', '0x73bf');
+  pci('2', '0x030200', '0x10de', '0x2330');
+  pci('3', '0x030200', '0x10de', '0x2330');
+  pci('4', '0x030000', '0x1a03', '0x2000'); // A server's console.
+  pci('5', '0x020000', '0x8086', '0x1521'); // A network card.
+  assert.deepEqual(findDriverlessGpus([0x100273bf, 0x10de2330, 0x10de2330], sysfs), []);
+  const [only, ...others] = findDriverlessGpus([0x100273bf, 0x10de2330], sysfs);
+  assert.match(only, /NVIDIA 10de:2330 at 3\) for which no Vulkan driver loaded.*libegl1 and libxext6.*graphics/);
+  assert.deepEqual(others, []);
+
+  const device = path.join(sysfs, 'class/drm/renderD128/device');
+  fs.mkdirSync(device, { recursive: true });
+  fs.symlinkSync('../../bus/platform/drivers/v3d', path.join(device, 'driver'));
+  assert.match(findDriverlessGpus([], sysfs).at(-1), /\(v3d\).*mesa-vulkan-drivers/);
 });

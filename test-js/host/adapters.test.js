@@ -191,3 +191,10 @@ test('hideFeatures withholds a feature, and hints name only what the adapter sho
   if (maxTextureDimension2D > 8192) assert.match(await hintOf({}), new RegExp(`${maxTextureDimension2D}`));
   assert.doesNotMatch(await hintOf({ limits: 'minimum' }), /requiredLimits/);
 });
+
+test('adapterIndex picks one of the list', async () => {
+  const names = await namesOf({});
+  for (const [adapterIndex, name] of names.entries()) assert.deepEqual(await namesOf({ adapterIndex }), [name]);
+  await assertNoAdapter({ adapterIndex: 99 }, /its index is 0, and the adapterIndex option .* is 99/);
+  for (const bad of [-1, 0.5, '0']) assert.throws(() => create({ adapterIndex: bad }), /adapterIndex must be a whole/);
+});

@@ -16,6 +16,7 @@ test('the presets', () => {
     preset: 'trusted',
     enabled: true,
     adapter: '',
+    adapterIndex: null,
     blocklist: [],
     identifiers: 'full',
     allowUnmask: null,

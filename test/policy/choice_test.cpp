@@ -11,7 +11,8 @@ using Machine = std::vector<AdapterProperties>;
 
 std::string vendorsFor(const Machine& machine, const Options& options = {}, const AdapterRequest& request = {}) {
   const Choice choice = chooseAdapters(machine, options, request);
-  EXPECT_EQ(choice.offers.empty(), !choice.warning.empty());
+  EXPECT_EQ(choice.offers.empty(), choice.warning.starts_with("There is no WebGPU adapter."));
+  EXPECT_EQ(choice.offers.size() + choice.passedOver.size(), machine.size());
   std::string vendors;
   for (const Offer& offer : choice.offers) {
     EXPECT_EQ(offer.identity, identify(machine[offer.index]));
@@ -76,25 +77,78 @@ TEST(AdapterChoice, TheWarningSaysWhyAndWhatToInstall) {
   EXPECT_FALSE(containsIgnoringCase(masked.warning, "6800"));
 }
 
-TEST(DriverFaults, OldLavapipeHasALoopLimit) {
-  const Machine machine = {lavapipe(), lavapipe("Mesa 25.0.7-2~bpo12+1 (LLVM 15.0.6)"), swiftShader()};
-  const std::vector<Offer> offers = chooseAdapters(machine, {}, {}).offers;
-  EXPECT_EQ(offers[0].loopIterationLimit, 65535u);
-  EXPECT_EQ(offers[0].faults.at(0)->id, "loops-end-early");
-  for (const size_t i : {1, 2}) EXPECT_EQ(offers[i].loopIterationLimit, 0u);
-  for (const size_t i : {0, 1}) EXPECT_EQ(offers[i].nestingLimit, 80u);
-  EXPECT_EQ(offers[2].nestingLimit, 0u);
-  EXPECT_EQ(offers[1].arrayBytesLimit, 256u << 10);
-  EXPECT_EQ(offers[2].arrayBytesLimit, 112u << 10);
-  EXPECT_EQ(offers[1].arrayBytesPerTexelCall, 0u);
-  EXPECT_EQ(offers[2].arrayBytesPerTexelCall, 112u);
+TEST(AdapterChoice, WarnsWhenSoftwareIsGivenUnaskedBesideAGpu) {
+  AdapterProperties old = rx6800();
+  old.unusableBecause = "it has Vulkan 1.2, and 1.3 is needed";
+  const struct {
+    AdapterProperties gpu;
+    Options options;
+    const char* reason;
+  } cases[] = {
+      {old, {}, "it has Vulkan 1.2"},
+      {old, {.adapterIndex = 0}, "it has Vulkan 1.2"},
+      {haswell(), {}, "it is on the built-in blocklist"},
+      {rtx4090(), {.blocklist = {{.vendor = "nvidia"}}}, "it matches entry 0 of the blocklist option"},
+      {raspberryPi5(), {}, "it lacks 'core-features-and-limits'"},
+  };
+  for (const auto& [gpu, options, reason] : cases) {
+    const Choice choice = chooseAdapters(Machine{lavapipe(), gpu}, options, {});
+    EXPECT_TRUE(choice.offers.at(0).isFallback);
+    EXPECT_PRED2(containsIgnoringCase, choice.warning, '"' + gpu.name + "\" was passed over: " + reason);
+  }
+
+  const Machine machine = {lavapipe(), old, irisXe()};
+  EXPECT_EQ(chooseAdapters(machine, {}, {}).warning, "");
+  EXPECT_EQ(chooseAdapters(machine, {.adapter = "llvmpipe"}, {}).warning, "");
+  EXPECT_EQ(chooseAdapters(machine, {}, {.forceFallbackAdapter = true}).warning, "");
+  EXPECT_EQ(chooseAdapters(Machine{lavapipe(), irisXe()}, {.adapterIndex = 1}, {}).warning, "");
+  EXPECT_EQ(chooseAdapters(Machine{lavapipe(), swiftShader()}, {.blocklist = {{.vendor = "mesa"}}}, {}).warning, "");
+}
+
+TEST(AdapterChoice, AnIndexPicksTheSameAdapterForEveryRequest) {
+  const Machine machine = {lavapipe(), raspberryPi5(), haswell(), irisXe(), rtx4090(), rtx4090()};
+  const size_t expected[] = {4, 5, 3, 0, 1};
+  for (uint32_t index = 0; index < std::size(expected); index++) {
+    for (const auto preference : {PowerPreference::LowPower, PowerPreference::HighPerformance}) {
+      const Choice choice =
+          chooseAdapters(machine, {.adapterIndex = index}, {preference, false, FeatureLevel::Compatibility});
+      ASSERT_EQ(choice.offers.size(), 1u);
+      EXPECT_EQ(choice.offers[0].index, expected[index]);
+      EXPECT_EQ(choice.offers[0].adapterIndex, index);
+    }
+  }
+  EXPECT_EQ(chooseAdapters(machine, {.adapter = "4090", .adapterIndex = 1}, {}).offers.at(0).index, 5u);
+  EXPECT_PRED2(containsIgnoringCase, chooseAdapters(machine, {.adapterIndex = 5}, {}).warning, "adapterIndex");
+}
+
+TEST(DriverFaults, SoftwareDriversHaveLimitsOnShaders) {
+  const wgsl::DriverProfile profiles[] = {mitigationsFor(lavapipe()).shaders,
+                                          mitigationsFor(lavapipe("Mesa 25.0.7-2~bpo12+1 (LLVM 15.0.6)")).shaders,
+                                          mitigationsFor(swiftShader()).shaders};
+  EXPECT_EQ(profiles[0].loopIterationLimit, 65535u);
+  EXPECT_EQ(faultsOf(lavapipe()).at(0)->id, "loops-end-early");
+  for (const size_t i : {1, 2}) EXPECT_EQ(profiles[i].loopIterationLimit, 0u);
+  for (const size_t i : {0, 1}) EXPECT_EQ(profiles[i].maxNesting, 80u);
+  EXPECT_EQ(profiles[2].maxNesting, wgsl::DriverProfile().maxNesting);
+  EXPECT_EQ(profiles[1].maxArrayBytes, 256u << 10);
+  EXPECT_EQ(profiles[2].maxArrayBytes, 112u << 10);
+  EXPECT_EQ(profiles[1].arrayBytesPerTexelCall, 0u);
+  EXPECT_EQ(profiles[2].arrayBytesPerTexelCall, 112u);
 }
 
 TEST(DriverFaults, EachLavapipeGetsItsOwnWorkarounds) {
   using enum Workaround;
-  EXPECT_EQ(workaroundsFor(faultsOf(lavapipe())), Workarounds({ResolveThroughCopy, KeepFreedHeap, GatherThreads}));
-  EXPECT_EQ(workaroundsFor(faultsOf(lavapipe("Mesa 25.0.7"))),
-            Workarounds({DescriptorsInBuffers, KeepFreedHeap, GatherThreads}));
+  EXPECT_EQ(mitigationsFor(lavapipe()).backend,
+            Workarounds({ResolveThroughCopy, KeepFreedHeap, InstancePerDevice, TrimHeapAfterDevice}));
+  EXPECT_EQ(mitigationsFor(lavapipe("Mesa 25.0.7")).backend,
+            Workarounds({DescriptorsInBuffers, KeepFreedHeap, InstancePerDevice, TrimHeapAfterDevice}));
+  EXPECT_EQ(mitigationsFor(rx6800()).backend, Workarounds());
+}
+
+TEST(DriverFaults, ATestCanForceAnyOnAnyDriver) {
+  AdapterProperties adapter = rx6800();
+  adapter.forcedFaults = "unaligned-fills+frames-churn-the-heap+devices-share-threads";
+  EXPECT_EQ(mitigationsFor(adapter).backend, Workarounds({Workaround::KeepFreedHeap, Workaround::InstancePerDevice}));
 }
 
 TEST(DriverFaults, VersionsAreReadAsTheirVendorsWriteThem) {

@@ -28,12 +28,7 @@ Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, c
   recipe.options.depthRangeOffset = kDepthRangeOffset;
   recipe.options.robustBuffers = device().backend().robustBuffers();
   recipe.options.robustImages = device().backend().robustImages();
-  const auto& offer = device().timeline().adapter().offer;
-  if (offer.nestingLimit) recipe.options.maxNesting = offer.nestingLimit;
-  if (offer.arrayBytesLimit) recipe.options.maxArrayBytes = offer.arrayBytesLimit;
-  recipe.options.arrayBytesPerTexelCall = offer.arrayBytesPerTexelCall;
-  // Both lavapipe and SwiftShader do. A GPU interpolates all of the position at one point.
-  recipe.options.centresPositionW = offer.isFallback;
+  recipe.options.driver = device().timeline().adapter().offer.mitigations.shaders;
 
   const CheckedModule& checked = stage.module->checked();
   Hasher hasher;

@@ -36,7 +36,7 @@ Status ShaderModule::init(const GPUShaderModuleDescriptor& descriptor) {
   weight_.set(timeline.host().eventSink().heldBytes, module.bytesHeld());
   if (!module.ok()) return invalid("The WGSL has errors.\n{}", module.formatDiagnostics());
 
-  const uint64_t mostIterations = timeline.adapter().offer.loopIterationLimit;
+  const uint64_t mostIterations = timeline.adapter().offer.mitigations.shaders.loopIterationLimit;
   if (mostIterations > 0 && module.longestVisibleLoop() > mostIterations) {
     timeline.tell(event::Warning{
         fmt::format("{}: {}", *this, policy::longLoopWarning(module.longestVisibleLoop(), mostIterations))});

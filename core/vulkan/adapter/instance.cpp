@@ -83,6 +83,7 @@ VkResult listAdapters(Loader& loader) {
   for (uint32_t i = 0; i < count; i++) {
     loader.adapters[i].handle = handles[i];
     loader.properties.push_back(describeAdapter(loader.vk, loader.adapters[i]));
+    loader.properties.back().forcedFaults = debugSwitches().faults;
   }
   return VK_SUCCESS;
 }
@@ -127,12 +128,10 @@ Shared& processWide() {
   return shared;
 }
 
-// The devices of one lavapipe instance share its threads, so that a runaway shader on one would stall all the others.
-// The first gets the instance that is open, and each further one gets its own.
+// Workaround::InstancePerDevice. The first device gets the instance that is open.
 std::shared_ptr<const Loader> loaderForDevice(const std::shared_ptr<const Loader>& open, size_t adapter) {
-  if (open->properties[adapter].driverId != VK_DRIVER_ID_MESA_LLVMPIPE) return open;
-  if (!open->hasLavapipeDevice.exchange(true)) {
-    return {open.get(), [open](const Loader*) { open->hasLavapipeDevice = false; }};
+  if (!open->isTakenByDevice.exchange(true)) {
+    return {open.get(), [open](const Loader*) { open->isTakenByDevice = false; }};
   }
   auto own = std::make_shared<Loader>();
   const std::lock_guard lock(processWide().mutex);
@@ -168,7 +167,8 @@ const std::string& Instance::problem() const { return loader_->problem; }
 std::span<const AdapterProperties> Instance::adapters() const { return loader_->properties; }
 
 Result<std::unique_ptr<Device>> Instance::createDevice(size_t adapter, DeviceOptions options) const {
-  const std::shared_ptr<const Loader> loader = loaderForDevice(loader_, adapter);
+  const std::shared_ptr<const Loader> loader =
+      options.workarounds.has(Workaround::InstancePerDevice) ? loaderForDevice(loader_, adapter) : loader_;
   auto driver = std::make_shared<Driver>(loader, loader->adapters[adapter]);
   NGPU_TRY(driver->start(options));
   return std::make_unique<Device>(OwnedContext(new Context(std::move(driver), std::move(options))));

@@ -23,7 +23,7 @@ struct Loader {
   VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
   bool hasDebugUtils = false;
   InstanceFunctions vk;
-  mutable std::atomic<bool> hasLavapipeDevice = false;
+  mutable std::atomic<bool> isTakenByDevice = false;
   std::vector<Adapter> adapters;
   std::vector<AdapterProperties> properties;  // Of the same adapters.
 };

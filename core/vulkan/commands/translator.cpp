@@ -152,7 +152,6 @@ Status Translator::computePass(const Command*& command) {
         if (x == 0 || y == 0 || z == 0) break;
         NGPU_TRY(prepareDispatch(nullptr));
         vk_.vkCmdDispatch(commands_, x, y, z);
-        (x | y | z) == 1 ? context_.threads.noteLoneWorkgroup() : context_.threads.noteParallelWork();
         break;
       }
       case DispatchIndirect:
@@ -182,7 +181,6 @@ Status Translator::dispatchIndirect(const cmd::DispatchIndirect& dispatch) {
       checkDispatch(context_, arguments, static_cast<ComputePipeline&>(state_.compute.pipeline()).maxWorkgroupCount));
   NGPU_TRY(prepareDispatch(arguments.buffer));
   vk_.vkCmdDispatchIndirect(commands_, arguments.buffer->handle(), arguments.offset);
-  context_.threads.noteParallelWork();
   return {};
 }
 
@@ -211,7 +209,6 @@ Status Translator::renderPass(const Command*& command) {
   scope.synchronize();
 
   attachments.beginRendering();
-  context_.threads.noteParallelWork();
   state_.catchUp();
   state_.resetDynamicState(attachments.size());
   command = command->next();

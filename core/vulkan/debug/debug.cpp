@@ -55,7 +55,7 @@ struct Settings {
 
 // Nothing here has a destructor, since threads may still call in while the process exits.
 std::mutex mutex;
-Settings settings;
+Settings& settings = *new Settings;
 InterceptCounts counts;
 uint64_t callCounts[kFunctionCount];
 std::atomic<PFN_vkVoidFunction> originals[kFunctionCount];
@@ -107,7 +107,11 @@ Status parseSwitch(std::string_view text, Settings& parsed) {
   }
   if (name == "tick") return parsePositive(text, switches.tickNs) ? Status() : invalid("'{}' is not a period.", text);
   if (name == "samplers") {
-    return parsePositive(text, switches.mostSamplers) ? Status() : invalid("'{}' is not a count.", text);
+    return parsePositive(text, switches.maxSamplers) ? Status() : invalid("'{}' is not a count.", text);
+  }
+  if (name == "fault") {
+    switches.faults += fmt::format("{}{}", switches.faults.empty() ? "" : "+", text);
+    return {};
   }
   if (name == "discrete") {
     switches.unmappable = switches.nonCoherent = switches.dirtyMemory = true;
@@ -120,7 +124,7 @@ Status parseSwitch(std::string_view text, Settings& parsed) {
   }
   return invalid(
       "'{}' is not one of validate, discrete, unmappable, non-coherent, dirty-memory, no-robustness2, "
-      "tick=, samplers=, intercept and fail=.",
+      "tick=, samplers=, fault=, intercept and fail=.",
       name);
 }
 

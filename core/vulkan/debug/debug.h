@@ -17,10 +17,11 @@ struct DebugSwitches {
   bool nonCoherent = false;
   bool dirtyMemory = false;
   bool noRobustness2 = false;
-  float tickNs = 0;           // Stands in for the driver's timestamp period, unless 0.
-  uint32_t mostSamplers = 0;  // Likewise for its maxSamplerAllocationCount.
+  float tickNs = 0;          // Stands in for the driver's timestamp period, unless 0.
+  uint32_t maxSamplers = 0;  // Likewise for its maxSamplerAllocationCount.
   // Read when an instance is opened.
   bool validate = false;
+  std::string faults;  // As AdapterProperties::forcedFaults.
   // Read at both.
   bool intercept = false;  // Calls are counted and may be failed.
 };

@@ -138,7 +138,6 @@ Status InternalShaders::run(InternalShader shader, const ChunkRing::Slice& scrat
   vk.vkCmdPushConstants(commands, layout_->handle(), kPushConstants.stageFlags, 0, parameters.size_bytes(),
                         parameters.data());
   vk.vkCmdDispatch(commands, divideRoundingUp(invocations, kWorkgroupSize), 1, 1);
-  context_.threads.noteParallelWork();
   runs_++;
   return {};
 }

@@ -132,8 +132,8 @@ void Buffer::recordFill(uint64_t offset, uint64_t size) {
 
 void Buffer::fillUnsynchronized(uint64_t offset, uint64_t size) {
   Context& context = *context_;
-  // NVIDIA can fill the wrong range when a large one does not start at a multiple of 16.
-  const uint64_t head = size >= 4096 ? roundUp(offset, 16) - offset : 0;
+  const bool aligns = size >= 4096 && context.options.workarounds.has(Workaround::AlignLargeFills);
+  const uint64_t head = aligns ? roundUp(offset, 16) - offset : 0;
   if (head > 0) context.vk.vkCmdFillBuffer(context.queue.commands(), handle_, offset, head, 0);
   context.vk.vkCmdFillBuffer(context.queue.commands(), handle_, offset + head, size - head, 0);
 }

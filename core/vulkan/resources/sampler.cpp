@@ -39,7 +39,7 @@ Status Sampler::sweep(Context& context) {
 Status Sampler::makeRoom(Context& context) {
   Driver& driver = *context.driver;
   const uint32_t most =
-      driver.switches.mostSamplers ? driver.switches.mostSamplers : driver.adapter.limits.maxSamplerAllocationCount;
+      driver.switches.maxSamplers ? driver.switches.maxSamplers : driver.adapter.limits.maxSamplerAllocationCount;
   if (driver.samplerCount < most) return {};
   NGPU_TRY(sweep(context));
   if (driver.samplerCount < most) return {};

@@ -47,7 +47,7 @@ uint64_t arrayBytesOf(const Node& variable) {
 }
 
 Status checkTexelCalls(const Module& module, const Extent& entry, uint64_t bytesLeft) {
-  const uint32_t bytesEach = module.options.arrayBytesPerTexelCall;
+  const uint32_t bytesEach = module.options.driver.arrayBytesPerTexelCall;
   if (entry.texelCalls * bytesEach <= bytesLeft) return {};
   return fail(ErrorKind::Internal,
               "With its calls inlined, '{}' has {} calls that read or write texels. Beside its arrays, this driver has "
@@ -60,12 +60,12 @@ Status checkArrayBytes(const Module& module, const Extent& entry) {
   for (const Node* global : module.globals) {
     if (global->space == Space::Private) bytes += arrayBytesOf(*global);
   }
-  if (bytes <= module.options.maxArrayBytes)
-    return checkTexelCalls(module, entry, module.options.maxArrayBytes - bytes);
+  if (bytes <= module.options.driver.maxArrayBytes)
+    return checkTexelCalls(module, entry, module.options.driver.maxArrayBytes - bytes);
   return fail(ErrorKind::Internal,
               "With its calls inlined, '{}' needs {} bytes of arrays for each invocation. The limit on this driver is "
               "{}. Keep large arrays in a buffer.",
-              module.entry().name, bytes, module.options.maxArrayBytes);
+              module.entry().name, bytes, module.options.driver.maxArrayBytes);
 }
 
 // Fails at the first function that is past a limit.
@@ -124,7 +124,7 @@ Status checkGrowth(const Module& module) {
 Status checkInlinedSize(const Module& module) { return checkInlined(module, false); }
 
 Status checkLoweredLimits(const Module& module) {
-  const uint32_t mostNesting = module.options.maxNesting - kNestingHeadroom;
+  const uint32_t mostNesting = module.options.driver.maxNesting - kNestingHeadroom;
   if (const uint32_t nesting = estimateNesting(module); nesting > mostNesting) {
     return fail(ErrorKind::Internal,
                 "Loops and conditional calls nest {} deep in '{}'. The limit on this driver is {}.", nesting,

@@ -72,7 +72,10 @@ Node* moveToPixelCentre(Builder& b, Node* position) {
   Node* distance = b.binary(BinaryOp::Subtract, centre, xy);
   Node* z = moveBy(b, b.element(position, 2), distance);
   Node* w = b.element(position, 3);
-  return b.construct(position->type, {centre, z, b.module().options.centresPositionW ? w : moveBy(b, w, distance)});
+  return b.construct(
+      position->type,
+      {centre, z,
+       b.module().options.driver.workarounds.has(ShaderWorkaround::KeepPositionW) ? w : moveBy(b, w, distance)});
 }
 
 Node* readInput(Builder& b, const Field& field) {

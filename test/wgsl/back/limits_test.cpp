@@ -86,7 +86,7 @@ TEST(BackEndLimits, ArraysOfOneInvocationAddUp) {
     var<private> kept: array<u32, 100>;
     const table = array<u32, 2>(1, 2);
     fn f() { var scratch: array<u32, 100>; var matrix: mat4x4f; x = scratch[x]; })";
-  const SpirvOptions driver = {.maxArrayBytes = 1200};
+  const SpirvOptions driver = {.driver = {.maxArrayBytes = 1200}};
   EXPECT_EQ(compile(compute(declarations, "f(); f(); x = kept[x];"), driver).error, "");
   EXPECT_EQ(compile(compute(declarations, "f(); f(); x = kept[x] + table[x];"), driver).error,
             "With its calls inlined, 'main' needs 1208 bytes of arrays for each invocation. The limit on this driver "
@@ -98,9 +98,9 @@ TEST(BackEndLimits, TexelCallsShareTheRoomOfArraysWhereTheDriverSaysSo) {
     @group(0) @binding(0) var image: texture_2d<u32>;
     var<private> y: array<u32, 25>;
     fn f() { y[y[0]] = textureLoad(image, vec2u(y[1]), 0).x + textureDimensions(image).x; })";
-  const SpirvOptions driver = {.maxArrayBytes = 300, .arrayBytesPerTexelCall = 100};
+  const SpirvOptions driver = {.driver = {.maxArrayBytes = 300, .arrayBytesPerTexelCall = 100}};
   EXPECT_EQ(compile(compute(declarations, "f(); f();"), driver).error, "");
-  EXPECT_EQ(compile(compute(declarations, "f(); f(); f();"), {.maxArrayBytes = 300}).error, "");
+  EXPECT_EQ(compile(compute(declarations, "f(); f(); f();"), {.driver = {.maxArrayBytes = 300}}).error, "");
   EXPECT_EQ(compile(compute(declarations, "f(); f(); f();"), driver).error,
             "With its calls inlined, 'main' has 3 calls that read or write texels. Beside its arrays, this driver has "
             "room for 2.");
@@ -118,7 +118,7 @@ TEST(BackEndLimits, TheDeepestTypeFitsInABlock) {
 }
 
 TEST(BackEndLimits, OnlyLoopsAndCallsCanNestTooDeepForTheDriver) {
-  const SpirvOptions driver = {.maxNesting = 80};
+  const SpirvOptions driver = {.driver = {.maxNesting = 80}};
   const auto nested = [](int depth, std::string_view opening) {
     return compute("var<private> x: i32;", repeat(opening, depth) + std::string(depth, '}'));
   };

@@ -81,7 +81,7 @@ TEST(LowerStageIo, MovesPositionToThePixelCentreOnlyWhenShadingPerSample) {
 +   %15: vec4<f32> = construct %6, %13, %14
 +   %16: u32 = load $i
 )",
-               {.multisampled = true, .centresPositionW = true});
+               {.multisampled = true, .driver = {.workarounds = {ShaderWorkaround::KeepPositionW}}});
   EXPECT_EQ(occurrences(irAfter("lowerStageIo", source, {.multisampled = true}), "dpdxFine"), 2);
   EXPECT_EQ(occurrences(irAfter("lowerStageIo", source), "floor"), 0);
 }

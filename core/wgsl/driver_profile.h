@@ -1,0 +1,30 @@
+// What the compiler must know of a driver. The defaults describe one with no fault; policy/driver_faults.cpp says
+// which driver departs from them.
+#pragma once
+
+#include <cstdint>
+
+#include "base/enum_set.h"
+
+namespace ngpu::wgsl {
+
+// A way in which the compiler steers around a driver's fault.
+enum class ShaderWorkaround : uint8_t {
+  // Under per-sample shading, the driver gives the w of the position at the pixel's centre, so it is not moved there.
+  KeepPositionW,
+};
+
+// It is hashed as bytes, so it has no padding.
+struct DriverProfile {
+  // How deep the driver lets control flow nest. SPIR-V itself allows this many levels.
+  uint32_t maxNesting = 1023;
+  // How many bytes of arrays the driver can give one invocation, in the function and private address spaces.
+  uint32_t maxArrayBytes = 4 << 20;
+  // Of the arrays that the driver itself makes for each call that reads or writes texels.
+  uint32_t arrayBytesPerTexelCall = 0;
+  // The driver silently ends loops after this many iterations. 0: it does not.
+  uint32_t loopIterationLimit = 0;
+  EnumSet<ShaderWorkaround> workarounds;
+};
+
+}  // namespace ngpu::wgsl
