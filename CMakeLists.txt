@@ -42,9 +42,16 @@ execute_process(COMMAND ${NODE} ${CMAKE_SOURCE_DIR}/scripts/generate/main.mjs ${
                 COMMAND_ERROR_IS_FATAL ANY)
 include_directories(core ${CMAKE_BINARY_DIR}/generated)
 
-# A layer is a folder of core/ and whatever was generated for it. It may include only the layers that it links.
+if(WIN32)
+  set(other_system posix)
+else()
+  set(other_system windows)
+endif()
+
+# A layer is a folder of core/ and whatever was generated for it. scripts/check-layers.mjs holds what each may include.
 function(add_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/${name}/*.cpp ${CMAKE_BINARY_DIR}/generated/${name}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/core/platform/${other_system}/")
   if(sources)
     add_library(ngpu_${name} STATIC ${sources})
     target_link_libraries(ngpu_${name} PUBLIC ${ARGN})
@@ -55,12 +62,14 @@ function(add_layer name)
 endfunction()
 
 add_layer(base Threads::Threads)
+add_layer(platform ngpu_base ${CMAKE_DL_LIBS})
 add_layer(wgsl ngpu_base)
 add_layer(model ngpu_base)
-add_layer(loop ngpu_base)
-add_layer(vulkan ngpu_model ${CMAKE_DL_LIBS})
+add_layer(loop ngpu_platform)
+add_layer(vulkan ngpu_model ngpu_platform)
 add_layer(policy ngpu_model)
-add_layer(gpu ngpu_vulkan ngpu_wgsl ngpu_loop ngpu_policy)
+add_layer(protocol ngpu_policy)
+add_layer(gpu ngpu_vulkan ngpu_wgsl ngpu_loop ngpu_protocol)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS binding/*.cpp)
 if(binding_sources)

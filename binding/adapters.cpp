@@ -5,8 +5,6 @@
 namespace ngpu::binding {
 namespace {
 
-using HostBox = Box<std::shared_ptr<gpu::Host>>;
-
 // By AdapterType, policy::Identifiers and policy::LimitsMode.
 constexpr const char* kAdapterTypes[] = {"discrete", "integrated", "virtual", "other", "software"};
 constexpr std::string_view kIdentifiers[] = {"full", "masked", "none"};
@@ -53,31 +51,21 @@ Napi::Value identityToJs(Napi::Env env, const policy::Identity& identity) {
 }
 
 // As the Offer of js/api/adapter.js.
-Napi::Value adapterToJs(Napi::Env env, const std::shared_ptr<gpu::Adapter>& adapter) {
-  const policy::Offer& offer = adapter->offer;
-  const AdapterProperties& properties = adapter->properties();
-  const policy::Identifiers identifiers = adapter->host->options().identifiers;
-  const auto shown = [&](const std::string& text) {
-    return toJs(env, identifiers == policy::Identifiers::Full ? text : "");
-  };
-  const auto faultToJs = [&](const policy::DriverFault* fault) {
-    return objectOf(
-        env,
-        {{"id", toJs(env, fault->id)}, {"symptom", toJs(env, fault->symptom)}, {"remedy", toJs(env, fault->remedy)}});
-  };
-  return objectOf(env, {{"native", Box<std::shared_ptr<gpu::Adapter>>::wrap(env, adapter)},
-                        {"features", toJs(env, offer.features)},
-                        {"limits", toJs(env, offer.limits)},
-                        {"identity", identityToJs(env, offer.identity)},
-                        {"maskedIdentity", identityToJs(env, policy::mask(offer.identity, identifiers))},
-                        {"subgroupMinSize", toJs(env, offer.subgroupMinSize)},
-                        {"subgroupMaxSize", toJs(env, offer.subgroupMaxSize)},
-                        {"isFallbackAdapter", Napi::Boolean::New(env, offer.isFallback)},
-                        {"adapterIndex", toJs(env, offer.adapterIndex)},
-                        {"name", shown(properties.name)},
-                        {"driver", shown(properties.driverName + " " + properties.driverInfo)},
-                        {"type", toJs(env, kAdapterTypes[static_cast<size_t>(properties.type)])},
-                        {"faults", arrayOf(env, offer.faults, faultToJs)}});
+Napi::Value adapterToJs(Napi::Env env, const protocol::AdapterDescription& adapter) {
+  const policy::Capabilities& capabilities = adapter.capabilities;
+  return objectOf(env, {{"native", Box<HeldAdapter>::wrap(env, {adapter.id, capabilities, adapter.defaultLevel})},
+                        {"features", toJs(env, capabilities.features)},
+                        {"limits", toJs(env, capabilities.limits)},
+                        {"identity", identityToJs(env, adapter.identity)},
+                        {"maskedIdentity", identityToJs(env, adapter.maskedIdentity)},
+                        {"subgroupMinSize", toJs(env, capabilities.subgroupMinSize)},
+                        {"subgroupMaxSize", toJs(env, capabilities.subgroupMaxSize)},
+                        {"isFallbackAdapter", Napi::Boolean::New(env, adapter.type == AdapterType::Software)},
+                        {"adapterIndex", toJs(env, adapter.adapterIndex)},
+                        {"name", toJs(env, adapter.name)},
+                        {"driver", toJs(env, adapter.driver)},
+                        {"type", toJs(env, kAdapterTypes[static_cast<size_t>(adapter.type)])},
+                        {"faults", toJs(env, adapter.faults)}});
 }
 
 Napi::Value createHost(Call call) {
@@ -90,7 +78,7 @@ Napi::Value findAdapters(Call call) {
   policy::AdapterRequest wanted{.forceFallbackAdapter = booleanOf(call[4]),
                                 .featureLevel = booleanOf(call[5]) ? FeatureLevel::Compatibility : FeatureLevel::Core};
   if (!call[3].IsUndefined()) wanted.powerPreference = enumOf<PowerPreference>(call[3]);
-  HostBox::unwrap(call[0])->findAdapters(u32Of(call[1]), u32Of(call[2]), wanted);
+  HostBox::unwrap(call[0])->findAdapters({u32Of(call[1]), u32Of(call[2])}, wanted);
   return call.Env().Undefined();
 }
 
@@ -101,21 +89,20 @@ Napi::Value expireAdapters(Call call) {
 
 Napi::Value compileCounts(Call call) {
   const Napi::Env env = call.Env();
-  const gpu::ShaderCache::Counts& counts = HostBox::unwrap(call[0])->shaders().counts();
-  return objectOf(env, {{"modules", toJs(env, counts.modules.load())},
-                        {"shaders", toJs(env, counts.shaders.load())},
-                        {"pipelines", toJs(env, counts.pipelines.load())}});
+  const protocol::CompileCounts counts = HostBox::unwrap(call[0])->compileCounts();
+  return objectOf(env, {{"modules", toJs(env, counts.modules)},
+                        {"shaders", toJs(env, counts.shaders)},
+                        {"pipelines", toJs(env, counts.pipelines)}});
 }
 
 }  // namespace
 
-Napi::Value toJs(Napi::Env env, gpu::event::Adapters& found) {
+Napi::Value toJs(Napi::Env env, protocol::event::Adapters& found) {
   return objectOf(
-      env,
-      {{"offers", arrayOf(env, found.adapters, [&](const auto& adapter) { return adapterToJs(env, adapter); })},
-       {"warning", toJs(env, found.warning)},
-       {"passedOver", arrayOf(env, found.passedOver, [&](const std::string& reason) { return toJs(env, reason); })},
-       {"pciIds", arrayOf(env, found.pciIds, [&](uint32_t ids) { return toJs(env, ids); })}});
+      env, {{"offers", arrayOf(env, found.adapters, [&](const auto& adapter) { return adapterToJs(env, adapter); })},
+            {"warning", toJs(env, found.warning)},
+            {"passedOver", toJs(env, found.passedOver)},
+            {"pciIds", toJs(env, found.pciIds)}});
 }
 
 void defineAdapterFunctions(Napi::Object exports) {

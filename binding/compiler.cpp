@@ -5,24 +5,10 @@
 namespace ngpu::binding {
 namespace {
 
-// By wgsl::Severity.
-constexpr const char* kMessageTypes[] = {"error", "warning", "info"};
-
-Napi::Value messagesOf(Napi::Env env, const wgsl::Module& module) {
-  return arrayOf(env, module.diagnostics(), [&](const wgsl::Diagnostic& diagnostic) {
-    return objectOf(env, {{"type", toJs(env, kMessageTypes[static_cast<size_t>(diagnostic.severity)])},
-                          {"message", toJs(env, diagnostic.message)},
-                          {"lineNum", toJs(env, diagnostic.line)},
-                          {"linePos", toJs(env, diagnostic.column)},
-                          {"offset", toJs(env, diagnostic.offset)},
-                          {"length", toJs(env, diagnostic.length)}});
-  });
-}
-
 Napi::Value checkWgsl(Call call) {
   FeatureSet all;
   for (size_t i = 0; i < kEnumCount<FeatureName>; i++) all.add(static_cast<FeatureName>(i));
-  return messagesOf(call.Env(), *wgsl::Module::check(textOf(call[0]), gpu::extensionsOf(all)));
+  return toJs(call.Env(), gpu::messagesOf(*wgsl::Module::check(textOf(call[0]), gpu::extensionsOf(all))));
 }
 
 Napi::Value languageFeatures(Call call) {
@@ -31,7 +17,16 @@ Napi::Value languageFeatures(Call call) {
 
 }  // namespace
 
-Napi::Value toJs(Napi::Env env, gpu::event::Messages& messages) { return messagesOf(env, *messages.module); }
+Napi::Value toJs(Napi::Env env, const protocol::event::Messages& messages) {
+  return arrayOf(env, messages.messages, [&](const protocol::CompilationMessage& message) {
+    return objectOf(env, {{"type", toJs(env, nameOf(message.type))},
+                          {"message", toJs(env, message.message)},
+                          {"lineNum", toJs(env, message.lineNum)},
+                          {"linePos", toJs(env, message.linePos)},
+                          {"offset", toJs(env, message.offset)},
+                          {"length", toJs(env, message.length)}});
+  });
+}
 
 void defineCompilerFunctions(Napi::Object exports) {
   define(exports, "checkWgsl", checkWgsl);

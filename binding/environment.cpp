@@ -3,12 +3,9 @@
 namespace ngpu::binding {
 namespace {
 
-namespace event = gpu::event;
+namespace event = protocol::event;
 
-// By gpu::Payload and by ErrorKind, as js/api spells them.
-constexpr const char* kEventTypes[] = {"done", "refused", "error",    "warning", "lost",
-                                       "idle", "mapped",  "messages", "adapters"};
-static_assert(std::size(kEventTypes) == std::variant_size_v<gpu::Payload>);
+// By ErrorKind, as GPUErrorFilter spells them.
 constexpr const char* kErrorKinds[] = {"validation", "out-of-memory", "internal", "internal"};
 
 Napi::Value failureToJs(Napi::Env env, ErrorKind kind, std::string_view message) {
@@ -19,6 +16,7 @@ struct PayloadToJs {
   Napi::Env env;
 
   Napi::Value operator()(event::Done&) const { return env.Undefined(); }
+  Napi::Value operator()(event::Mapped&) const { return env.Undefined(); }
   Napi::Value operator()(event::Refused& refusal) const { return failureToJs(env, refusal.kind, refusal.message); }
   Napi::Value operator()(event::Error& error) const { return failureToJs(env, error.kind, error.message); }
   Napi::Value operator()(event::Warning& warning) const { return toJs(env, warning.message); }
@@ -26,10 +24,8 @@ struct PayloadToJs {
   Napi::Value operator()(event::Lost& loss) const {
     return objectOf(env, {{"reason", toJs(env, nameOf(loss.reason))}, {"message", toJs(env, loss.message)}});
   }
-  template <class Other>
-  Napi::Value operator()(Other& other) const {
-    return toJs(env, other);
-  }
+  Napi::Value operator()(event::Messages& messages) const { return toJs(env, messages); }
+  Napi::Value operator()(event::Adapters& found) const { return toJs(env, found); }
 };
 
 }  // namespace
@@ -41,7 +37,7 @@ void Environment::install(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(self);
   uv_loop_s* loop = nullptr;
   if (napi_get_uv_event_loop(env, &loop) != napi_ok ||
-      !self->eventSink_->mailbox.open(loop, [self](gpu::Event& event) { self->deliver(event); })) {
+      !self->eventSink_->mailbox.open(loop, [self](protocol::Event& event) { self->deliver(event); })) {
     throw Napi::Error::New(env, "navigator-gpu needs the libuv event loop, and cannot attach to it.");
   }
   if (napi_add_async_cleanup_hook(env, close, self, nullptr) != napi_ok) throw Napi::Error::New(env);
@@ -69,13 +65,13 @@ void Environment::reportMemory() {
 }
 
 // Nothing here may throw, as libuv is the caller. The plain calls of Node-API fail quietly in a worker that is ending.
-void Environment::deliver(gpu::Event& event) {
+void Environment::deliver(protocol::Event& event) {
   if (listener_.IsEmpty()) return;
   const Napi::HandleScope scope(env_);
   try {
     reportMemory();
-    const napi_value arguments[] = {toJs(env_, event.target), toJs(env_, event.request),
-                                    toJs(env_, kEventTypes[event.payload.index()]),
+    const napi_value arguments[] = {toJs(env_, event.address.target), toJs(env_, event.address.request),
+                                    toJs(env_, protocol::kEventNames[event.payload.index()]),
                                     std::visit(PayloadToJs{env_}, event.payload)};
     napi_make_callback(env_, nullptr, env_.Global(), listener_.Value(), std::size(arguments), arguments, nullptr);
   } catch (const Napi::Error& error) {

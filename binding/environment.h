@@ -1,11 +1,12 @@
 // The addon's state for one JS thread: the way back into it.
 //
-// There is no other state, so workers come and go without touching each other.
+// Workers share only the background threads and the open drivers, so they come and go without touching each other.
 #pragma once
 
 #include <unordered_map>
 
-#include "gpu/events.h"
+#include "gpu/event_sink.h"
+#include "protocol/services.h"
 #include "values.h"
 
 namespace ngpu::binding {
@@ -27,7 +28,7 @@ class Environment {
  private:
   explicit Environment(Napi::Env env);
 
-  void deliver(gpu::Event& event);
+  void deliver(protocol::Event& event);
   static void close(napi_async_cleanup_hook_handle handle, void* self);
 
   Napi::Env env_;
@@ -37,16 +38,27 @@ class Environment {
   int64_t reportedBytes_ = 0;
 };
 
+using HostBox = Box<std::shared_ptr<protocol::HostService>>;
+
+// An adapter as JS holds it.
+struct HeldAdapter {
+  protocol::AdapterId id;
+  policy::Capabilities capabilities;
+  FeatureLevel defaultLevel;
+  bool consumed = false;
+};
+
+protocol::DeviceService& deviceOf(Napi::Value value);
+
 // Each defines its part of the addon, and turns its kind of event into a JS value.
 void defineAdapterFunctions(Napi::Object exports);
-Napi::Value toJs(Napi::Env env, gpu::event::Adapters& found);
+Napi::Value toJs(Napi::Env env, protocol::event::Adapters& found);
 
 void defineDeviceFunctions(Napi::Object exports);
 
 void defineMappingFunctions(Napi::Object exports);
-Napi::Value toJs(Napi::Env env, gpu::event::Mapped& mapped);
 
 void defineCompilerFunctions(Napi::Object exports);
-Napi::Value toJs(Napi::Env env, gpu::event::Messages& messages);
+Napi::Value toJs(Napi::Env env, const protocol::event::Messages& messages);
 
 }  // namespace ngpu::binding

@@ -2,11 +2,11 @@
 //
 // A range is an external ArrayBuffer, which Node does not let postMessage() take away. Its memory is shared with its
 // finalizer, so it lasts as long as any ArrayBuffer can reach it.
-#include <sys/mman.h>
+#include <cstdlib>
+#include <cstring>
 
-#include "base/math.h"
 #include "environment.h"
-#include "loop/parallel_copy.h"
+#include "platform/memory.h"
 
 namespace ngpu::binding {
 
@@ -14,11 +14,8 @@ namespace ngpu::binding {
 class Block {
  public:
   explicit Block(size_t size) : size_(size), start_(static_cast<uint8_t*>(calloc(size, 1))) {
-    constexpr size_t kHugePage = 2 << 20;
     if (!start_) throw std::bad_alloc();
-    if (size < 2 * kHugePage) return;
-    const size_t skipped = -reinterpret_cast<uintptr_t>(start_) % kHugePage;
-    madvise(start_ + skipped, (size - skipped) / kHugePage * kHugePage, MADV_HUGEPAGE);
+    platform::preferHugePages({start_, size});
   }
   Block(const Block&) = delete;
   ~Block() { free(start_); }
@@ -44,21 +41,16 @@ struct RangeShare {
 
 namespace {
 
-using MappedBox = Box<gpu::event::Mapped>;
-// A block that a buffer keeps between mappings, as touching fresh pages costs more than copying into them.
-using SpareBox = Box<std::shared_ptr<Block>>;
+// A hold on the block of a range. It keeps the bytes of a range that a program detaches. A buffer also keeps one
+// between mappings, as touching fresh pages costs more than copying into them.
+using BlockBox = Box<std::shared_ptr<Block>>;
 
-const vulkan::Mapping& checkedMemory(Call call, uint64_t offset, uint64_t size) {
-  const gpu::event::Mapped& mapped = MappedBox::unwrap(call[0]);
-  if (mapped.memory && fitsWithin(offset, size, mapped.size)) return mapped.memory;
-  throw Napi::RangeError::New(call.Env(), "The range is not mapped.");
-}
-
-// (size, spare): gives undefined in a runtime that forbids external ArrayBuffers. Zeroed, unless it is the spare.
+// (size, block): gives undefined in a runtime that forbids external ArrayBuffers. Zeroed, unless the block was used
+// before.
 Napi::Value newRange(Call call) {
   const uint64_t size = std::max<uint64_t>(u64Of(call[0]), 1);
   std::shared_ptr<Block> none;
-  std::shared_ptr<Block>& block = call[1].IsUndefined() ? none : SpareBox::unwrap(call[1]);
+  std::shared_ptr<Block>& block = call[1].IsUndefined() ? none : BlockBox::unwrap(call[1]);
   if (block.use_count() != 1 || block->size() < size) block = std::make_shared<Block>(size);
 
   auto* share = new RangeShare{block, Environment::of(call.Env()).liveRanges()};
@@ -74,6 +66,7 @@ Napi::Value newRange(Call call) {
   // After any other failure Node may have taken the finalizer, and a leak is the lesser harm.
   if (status != napi_no_external_buffers_allowed) throw Napi::Error::New(call.Env());
   finalize(nullptr, nullptr, share);
+  block.reset();
   return call.Env().Undefined();
 }
 
@@ -93,37 +86,40 @@ Napi::Value detach(Call call) {
   return call.Env().Undefined();
 }
 
-// (mapping, offset, range): fills the range.
+// (device, mapping, offset, range): fills the range.
 Napi::Value readMapping(Call call) {
-  const uint64_t offset = u64Of(call[1]);
-  const std::span<uint8_t> bytes = bytesOf(call[2]);
-  const vulkan::Mapping& memory = checkedMemory(call, offset, bytes.size());
-  if (!bytes.empty()) loop::copyInParallel(bytes.data(), memory.read(offset, bytes.size()));
-  return call.Env().Undefined();
+  if (deviceOf(call[0]).readMapping(u32Of(call[1]), u64Of(call[2]), bytesOf(call[3]))) return call.Env().Undefined();
+  throw Napi::RangeError::New(call.Env(), "The range is not mapped.");
 }
 
-// (mapping, offset, range)
+// (device, mapping, offset, range)
 Napi::Value writeMapping(Call call) {
-  const uint64_t offset = u64Of(call[1]);
-  const std::span<uint8_t> bytes = bytesOf(call[2]);
-  const vulkan::Mapping& memory = checkedMemory(call, offset, bytes.size());
-  if (!bytes.empty()) memory.write(offset, bytes);
-  return call.Env().Undefined();
+  if (deviceOf(call[0]).writeMapping(u32Of(call[1]), u64Of(call[2]), bytesOf(call[3]))) return call.Env().Undefined();
+  throw Napi::RangeError::New(call.Env(), "The range is not mapped.");
 }
 
+// (device, mapping)
 Napi::Value releaseMapping(Call call) {
-  MappedBox::unwrap(call[0]).memory = {};
+  deviceOf(call[0]).releaseMapping(u32Of(call[1]));
   return call.Env().Undefined();
 }
 
-Napi::Value releaseSpare(Call call) {
-  SpareBox::unwrap(call[0]).reset();
+// (block, size): gives undefined when it holds no such bytes.
+Napi::Value copyBlock(Call call) {
+  const std::shared_ptr<Block>& block = BlockBox::unwrap(call[0]);
+  const uint64_t size = u64Of(call[1]);
+  if (!block || block->size() < size) return call.Env().Undefined();
+  auto copy = Napi::ArrayBuffer::New(call.Env(), size);
+  std::memcpy(copy.Data(), block->start(), size);
+  return copy;
+}
+
+Napi::Value releaseBlock(Call call) {
+  BlockBox::unwrap(call[0]).reset();
   return call.Env().Undefined();
 }
 
 }  // namespace
-
-Napi::Value toJs(Napi::Env env, gpu::event::Mapped& mapped) { return MappedBox::wrap(env, std::move(mapped)); }
 
 void defineMappingFunctions(Napi::Object exports) {
   define(exports, "newRange", newRange);
@@ -131,8 +127,9 @@ void defineMappingFunctions(Napi::Object exports) {
   define(exports, "readMapping", readMapping);
   define(exports, "writeMapping", writeMapping);
   define(exports, "releaseMapping", releaseMapping);
-  define(exports, "newSpare", [](Call call) { return SpareBox::wrap(call.Env(), nullptr); });
-  define(exports, "releaseSpare", releaseSpare);
+  define(exports, "newBlock", [](Call call) { return BlockBox::wrap(call.Env(), nullptr); });
+  define(exports, "copyBlock", copyBlock);
+  define(exports, "releaseBlock", releaseBlock);
 }
 
 }  // namespace ngpu::binding

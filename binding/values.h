@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "model/adapter_properties.h"
 
@@ -83,6 +84,11 @@ Napi::Array arrayOf(Napi::Env env, const Range& items, Convert convert) {
   uint32_t index = 0;
   for (const auto& item : items) array.Set(index++, convert(item));
   return array;
+}
+
+template <class Item>
+Napi::Value toJs(Napi::Env env, const std::vector<Item>& items) {
+  return arrayOf(env, items, [&](const Item& item) { return toJs(env, item); });
 }
 
 }  // namespace ngpu::binding

@@ -1,8 +1,8 @@
 #include "gpu/device.h"
 
-#include "gpu/device_timeline.h"
 #include "gpu/pipeline/compiled_pipeline.h"
 #include "gpu/resources/texture.h"
+#include "gpu/timeline/device_timeline.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -43,13 +43,13 @@ void Device::dropObjects() {
 }
 
 void Device::report(Status failure) {
-  if (failure.kind() == ErrorKind::DeviceLost) return timeline_.onFailure(std::move(failure));
+  if (failure.kind() == ErrorKind::DeviceLost) return timeline_.lifecycle().fail(failure);
   for (auto scope = errorScopes_.rbegin(); scope != errorScopes_.rend(); ++scope) {
     if (scope->filter != failure.kind()) continue;
     if (scope->first.ok()) scope->first = std::move(failure);
     return;
   }
-  timeline_.tell(event::Error{failure.kind(), timeline_.messageOf(failure)});
+  timeline_.events().notify(event::Error{failure.kind(), timeline_.events().messageOf(failure)});
 }
 
 Status Device::pushErrorScope(ErrorFilter filter) {
@@ -59,12 +59,14 @@ Status Device::pushErrorScope(ErrorFilter filter) {
 
 Status Device::popErrorScope(Request request) {
   if (errorScopes_.empty()) {
-    timeline_.refuse(request, invalid("GPUDevice.popErrorScope: there is no scope. Call pushErrorScope() first."));
+    timeline_.events().refuse(request,
+                              invalid("GPUDevice.popErrorScope: there is no scope. Call pushErrorScope() first."));
     return {};
   }
   const Status first = std::move(errorScopes_.back().first);
   errorScopes_.pop_back();
-  timeline_.answer(request, first.ok() ? Payload() : event::Error{first.kind(), timeline_.messageOf(first)});
+  timeline_.events().answer(request,
+                            first.ok() ? Payload() : event::Error{first.kind(), timeline_.events().messageOf(first)});
   return {};
 }
 

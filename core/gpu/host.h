@@ -4,26 +4,40 @@
 #include <atomic>
 #include <memory>
 #include <mutex>
+#include <vector>
 
-#include "gpu/events.h"
+#include "gpu/event_sink.h"
 #include "gpu/shader_cache.h"
-#include "policy/adapter_choice.h"
 #include "policy/loss_history.h"
 #include "policy/memory_budget.h"
+#include "protocol/services.h"
 #include "vulkan/adapter/instance.h"
 
 namespace ngpu::gpu {
 
-class Host : public std::enable_shared_from_this<Host> {
+class Host;
+
+struct Adapter {
+  std::shared_ptr<Host> host;
+  std::shared_ptr<const vulkan::Instance> instance;
+  policy::Offer offer;
+
+  const AdapterProperties& properties() const { return instance->adapters()[offer.index]; }
+};
+
+class Host final : public protocol::HostService, public std::enable_shared_from_this<Host> {
  public:
   Host(policy::Options options, std::shared_ptr<EventSink> eventSink);
-  ~Host();
+  ~Host() override;
 
-  // Opens the drivers on a background thread, and answers with event::Adapters.
-  void findAdapters(uint32_t target, uint32_t request, const policy::AdapterRequest& wanted);
-  // Adapters of an earlier generation have expired.
-  uint64_t generation() const { return generation_; }
-  void expireAdapters() { generation_++; }
+  // Opens the drivers on a background thread.
+  void findAdapters(protocol::Address address, const policy::AdapterRequest& wanted) override;
+  void expireAdapters() override { generation_++; }
+  bool hasExpired(protocol::AdapterId adapter) const override { return adapter.generation != generation_; }
+  std::shared_ptr<protocol::DeviceService> openDevice(protocol::Address address, protocol::AdapterId adapter,
+                                                      FeatureSet features, const Limits& limits) override;
+  protocol::CompileCounts compileCounts() override;
+
   // For a loss that destroy() did not cause.
   void recordLoss();
 
@@ -34,7 +48,7 @@ class Host : public std::enable_shared_from_this<Host> {
 
  private:
   event::Adapters chooseAdapters(const policy::AdapterRequest& wanted);
-  std::shared_ptr<const vulkan::Instance> openInstance();
+  protocol::AdapterId remember(Adapter adapter);
 
   const policy::Options options_;
   const std::shared_ptr<EventSink> eventSink_;
@@ -43,18 +57,8 @@ class Host : public std::enable_shared_from_this<Host> {
   std::atomic<uint64_t> generation_ = 0;
   std::mutex mutex_;
   policy::LossHistory losses_;
-  std::shared_ptr<const vulkan::Instance> instance_;
-};
-
-struct Adapter {
-  std::shared_ptr<Host> host;
-  std::shared_ptr<const vulkan::Instance> instance;
-  policy::Offer offer;
-  uint64_t generation = 0;
-  bool consumed = false;  // Only the JS thread touches this.
-
-  const AdapterProperties& properties() const { return instance->adapters()[offer.index]; }
-  bool expired() const { return generation != host->generation(); }
+  // By AdapterId::index, without their host. Holding their instances also makes later requests quick.
+  std::vector<Adapter> offered_;
 };
 
 }  // namespace ngpu::gpu

@@ -10,8 +10,11 @@
 #include "base/ref.h"
 #include "base/status.h"
 #include "gpu/descriptors.h"
+#include "vulkan/commands/command_list.h"
 
 namespace ngpu::gpu {
+
+namespace cmd = vulkan::cmd;
 
 class Capabilities;
 class Device;

@@ -3,10 +3,10 @@
 #include <cstring>
 
 #include "gpu/checks.h"
-#include "gpu/device_timeline.h"
 #include "gpu/encoding/command_encoder.h"
 #include "gpu/encoding/texel_copy.h"
 #include "gpu/resources/buffer.h"
+#include "gpu/timeline/device_timeline.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -21,10 +21,10 @@ bool holdsImages(const Capabilities& capabilities, const FormatInfo& format) {
 template <class Work>
 Status Queue::enqueue(Work work) {
   bool wanted = false;
-  NGPU_TRY_ASSIGN(wanted, device_.timeline().makeRoom());
+  NGPU_TRY_ASSIGN(wanted, device_.timeline().submissions().makeRoom());
   if (!wanted) return {};
   NGPU_TRY(work(device_.backend()));
-  device_.timeline().noteSubmissions();
+  device_.timeline().submissions().noteSubmissions();
   return {};
 }
 
@@ -49,7 +49,9 @@ Status Queue::validateSubmit(std::span<CommandBuffer* const> commandBuffers) {
 
 Status Queue::onSubmittedWorkDone(Request request) {
   NGPU_TRY(device_.backend().flush());
-  device_.timeline().answerAfter(device_.backend().lastSubmitted(), request, event::Done{});
+  DeviceTimeline& timeline = device_.timeline();
+  timeline.submissions().whenComplete(device_.backend().lastSubmitted(),
+                                      [&timeline, request] { timeline.events().answer(request, event::Done{}); });
   return {};
 }
 
@@ -70,7 +72,7 @@ Status Queue::write(Buffer& buffer, uint64_t offset, Bytes data) {
 Status Queue::writeTexture(const GPUTexelCopyTextureInfo& destination, Bytes data,
                            const GPUTexelCopyBufferLayout& layout, const GPUExtent3DDict& size) {
   const Extent3D extent = extentOf(size);
-  TexelPlace place;
+  vulkan::TexelPlace place;
   TexelLayout resolved;
   NGPU_TRY_ASSIGN(place, resolveTexelPlace(destination, extent, TextureUsage::kCopyDst));
   NGPU_TRY(destination.texture->checkSubmittable());
@@ -112,15 +114,15 @@ Status Queue::readTexture(Texture& texture, std::span<uint8_t> texels) {
   vulkan::Owned<vulkan::Buffer> staging;
   NGPU_TRY_ASSIGN(staging,
                   backend.createBuffer(roundUp(texels.size(), 4), BufferUsage::kMapRead | BufferUsage::kCopyDst));
-  CommandList list;
+  vulkan::CommandList list;
   list.append(
       cmd::CopyTextureToBuffer{{.texture = texture.backend()}, staging.get(), {0, bytesPerRow, size.height}, size});
   lists_ = {&list};
   NGPU_TRY(backend.submit(lists_));
-  device_.timeline().noteSubmissions();
+  device_.timeline().submissions().noteSubmissions();
   vulkan::Mapping memory;
   NGPU_TRY_ASSIGN(memory, backend.map(*staging));
-  if (device_.timeline().awaitSubmission(memory.readyAt())) {
+  if (device_.timeline().submissions().await(memory.readyAt())) {
     std::memcpy(texels.data(), memory.read(0, texels.size()).data(), texels.size());
   }
   return {};

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "gpu/object.h"
-#include "model/commands.h"
+#include "vulkan/commands/command_list.h"
 
 namespace ngpu::gpu {
 
@@ -35,7 +35,7 @@ class Queue {
   Status enqueue(Work work);
 
   Device& device_;
-  std::vector<const CommandList*> lists_;
+  std::vector<const vulkan::CommandList*> lists_;
 };
 
 }  // namespace ngpu::gpu

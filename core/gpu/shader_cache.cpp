@@ -51,14 +51,13 @@ Result<Spirv> ShaderCache::compile(const ShaderRecipe& recipe) {
   return spirv;
 }
 
-Result<std::vector<uint32_t>> ShaderCache::compileInternal(std::string_view source) {
+Result<std::vector<uint32_t>> ShaderCache::compileInternal(std::string_view source, const wgsl::DriverProfile& driver) {
   const auto module = wgsl::Module::check(std::string(source), {});
   if (!module->ok()) return fail(ErrorKind::Internal, "{}", module->formatDiagnostics());
   const wgsl::EntryPoint& entryPoint = module->entryPoints().front();
   wgsl::Specialization specialization;
   NGPU_TRY_ASSIGN(specialization, wgsl::specialize(module, entryPoint, {}));
-  wgsl::SpirvOptions options;
-  options.salt = salt_;
+  wgsl::SpirvOptions options{.driver = driver, .salt = salt_};
   for (const wgsl::Resource& resource : entryPoint.resources) options.bindings.push_back(resource.binding);
   return wgsl::compileToSpirv(specialization, options);
 }

@@ -41,7 +41,7 @@ class ShaderCache {
   CheckedModule check(std::string_view source, EnumSet<wgsl::Extension> allowed);
   Result<Spirv> compile(const ShaderRecipe& recipe);
   // A module of the backend's own: one entry point, whose resources keep their binding numbers.
-  Result<std::vector<uint32_t>> compileInternal(std::string_view source);
+  Result<std::vector<uint32_t>> compileInternal(std::string_view source, const wgsl::DriverProfile& driver);
   Counts& counts() { return counts_; }
 
  private:

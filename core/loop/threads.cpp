@@ -1,16 +1,14 @@
 #include "loop/threads.h"
 
-#include <pthread.h>
-#include <unistd.h>
-#include <uv.h>
-
 #include <algorithm>
 #include <condition_variable>
-#include <cstdio>
-#include <cstdlib>
 #include <deque>
 #include <mutex>
 #include <thread>
+
+#include "platform/exit.h"
+#include "platform/library.h"
+#include "platform/threads.h"
 
 namespace ngpu::loop {
 namespace {
@@ -59,21 +57,10 @@ class Pool {
 
  private:
   void startThread() {
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-    pthread_attr_setstacksize(&attributes, kStackBytes);
-    const auto entry = [](void* pool) -> void* {
-      static_cast<Pool*>(pool)->work();
-      return nullptr;
-    };
-    pthread_t thread;
-    if (pthread_create(&thread, &attributes, entry, this) == 0) idle_++;
-    pthread_attr_destroy(&attributes);
+    if (platform::startThread([] { instance().work(); }, kStackBytes)) idle_++;
   }
 
   void work() {
-    pthread_setname_np(pthread_self(), "navigator-gpu");
     std::unique_lock lock(mutex_);
     do {
       wake_.wait(lock, [this] { return !tasks_.empty() && !stopped_; });
@@ -112,18 +99,12 @@ class Pool {
   bool stopped_ = false;
 };
 
-void stopOrLeave(int status, void*) {
-  if (Pool::instance().stop()) return;
-  uv_tty_reset_mode();
-  fflush(nullptr);
-  _exit(status);
+bool stopPool() {
+  if (Pool::instance().stop()) return true;
+  // Node's own handler, which would give the terminal back as it was, is about to be skipped.
+  if (const auto resetTerminal = platform::Library::host().find<int (*)()>("uv_tty_reset_mode")) resetTerminal();
+  return false;
 }
-
-// exit() runs its handlers newest first, and drivers add theirs as late as their first compile. It runs the calling
-// thread's thread_local destructors before any of them, so a handler that is added there comes first.
-struct ExitGuard {
-  ~ExitGuard() { on_exit(stopOrLeave, nullptr); }
-};
 
 }  // namespace
 
@@ -131,6 +112,6 @@ void spawn(Task task) { Pool::instance().spawn(std::move(task)); }
 
 void spawnBounded(Task task) { Pool::instance().spawnBounded(std::move(task)); }
 
-void guardExit() { thread_local const ExitGuard guard; }
+void guardExit() { platform::guardExitOfThread(stopPool); }
 
 }  // namespace ngpu::loop

@@ -12,20 +12,6 @@
 
 namespace ngpu {
 
-// Opaque outside core/vulkan.
-namespace vulkan {
-class BindGroup;
-class BindGroupLayout;
-class Buffer;
-class ComputePipeline;
-class PipelineLayout;
-class QuerySet;
-class RenderPipeline;
-class Sampler;
-class Texture;
-class TextureView;
-}  // namespace vulkan
-
 struct Extent3D {
   uint32_t width = 1;
   uint32_t height = 1;
@@ -104,25 +90,6 @@ struct BindingSlot {
   bool hasDynamicOffset = false;
 };
 
-// What a bind group puts in one slot: the members that suit the slot's kind.
-struct BoundResource {
-  vulkan::Buffer* buffer = nullptr;
-  uint64_t offset = 0;
-  uint64_t size = 0;
-  vulkan::Sampler* sampler = nullptr;
-  vulkan::TextureView* view = nullptr;
-};
-
-struct ComputePipelineDescriptor {
-  const vulkan::PipelineLayout* layout = nullptr;
-  std::span<const uint32_t> spirv;
-  uint32_t subgroupSize = 0;  // 0 leaves it to the driver.
-  uint32_t workgroupInvocations = 1;
-  // An indirect dispatch of more workgroups than this, in all, does nothing; 0 for no such bound. It keeps the
-  // workgroup_index and global_invocation_index builtins in range.
-  uint32_t maxWorkgroupCount = 0;
-};
-
 struct VertexBufferLayout {
   uint32_t slot = 0;
   uint32_t arrayStride = 0;
@@ -189,31 +156,11 @@ struct ColorTargetState {
   uint32_t writeMask = ColorWrite::kAll;  // 0 for a target that the shader does not write.
 };
 
-struct RenderPipelineDescriptor {
-  const vulkan::PipelineLayout* layout = nullptr;
-  std::span<const uint32_t> vertexSpirv;
-  std::span<const uint32_t> fragmentSpirv;  // Empty when there is no fragment stage.
-  std::span<const VertexBufferLayout> vertexBuffers;
-  std::span<const VertexAttribute> vertexAttributes;
-  PrimitiveState primitive;
-  std::optional<DepthStencilState> depthStencil;
-  MultisampleState multisample;
-  std::array<std::optional<ColorTargetState>, kMaxColorAttachments> targets;
-};
-
 // Where texels lie in a buffer. A stride that the caller left out is 0.
 struct TexelLayout {
   uint64_t offset = 0;
   uint32_t bytesPerRow = 0;
   uint32_t rowsPerImage = 0;
-};
-
-// One corner of a copy in a texture.
-struct TexelPlace {
-  vulkan::Texture* texture = nullptr;
-  uint32_t mipLevel = 0;
-  Origin3D origin;
-  TextureAspect aspect = TextureAspect::All;
 };
 
 }  // namespace ngpu

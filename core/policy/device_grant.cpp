@@ -44,7 +44,7 @@ Grant refuse(Refusal refusal, const std::string& why) { return {.refusal = refus
 
 }  // namespace
 
-Grant grantDevice(const Offer& adapter, bool consumed, FeatureSet requiredFeatures,
+Grant grantDevice(const Capabilities& adapter, FeatureLevel level, bool consumed, FeatureSet requiredFeatures,
                   std::span<const RequiredLimit> requiredLimits) {
   if (const Status status = checkFeatures(adapter.features, requiredFeatures); !status.ok()) {
     return refuse(Refusal::TypeError, status.message());
@@ -54,7 +54,7 @@ Grant grantDevice(const Offer& adapter, bool consumed, FeatureSet requiredFeatur
   }
 
   Grant grant = {.features = withDependencies(requiredFeatures)};
-  if (adapter.defaultLevel == FeatureLevel::Core) grant.features.add(FeatureName::CoreFeaturesAndLimits);
+  if (level == FeatureLevel::Core) grant.features.add(FeatureName::CoreFeaturesAndLimits);
   const bool core = grant.features.has(FeatureName::CoreFeaturesAndLimits);
   Limits& limits = grant.limits;
   limits = defaultLimits(core ? FeatureLevel::Core : FeatureLevel::Compatibility);

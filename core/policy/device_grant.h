@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "policy/adapter_choice.h"
+#include "policy/capabilities.h"
 
 namespace ngpu::policy {
 
@@ -24,8 +24,8 @@ struct Grant {
   Limits limits;
 };
 
-// `consumed`: the adapter has already given a device.
-Grant grantDevice(const Offer& adapter, bool consumed, FeatureSet requiredFeatures,
+// `level` is the one that the adapter was requested with. `consumed`: the adapter has already given a device.
+Grant grantDevice(const Capabilities& adapter, FeatureLevel level, bool consumed, FeatureSet requiredFeatures,
                   std::span<const RequiredLimit> requiredLimits);
 
 }  // namespace ngpu::policy

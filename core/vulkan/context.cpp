@@ -56,7 +56,7 @@ void Context::shutDown() {
   shaders.clear();
   zeros.reset();
   queue.forgetSets();
-  while (children) children->evict();
+  while (children) children->release();
   driver->progress->reserved.set(0);
   driver->progress->inFlight.set(0);
   driver->progress->staging.set(0);

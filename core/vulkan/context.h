@@ -26,7 +26,7 @@ class Context {
   Status retire();
   // Gives back all memory that is only kept for reuse. True if there was any.
   bool shrink();
-  // Loses the device and evicts every object.
+  // Loses the device and releases every object.
   void shutDown();
 
   template <class T>

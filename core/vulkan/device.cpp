@@ -114,9 +114,9 @@ Result<Owned<RenderPipeline>> Device::createRenderPipeline(const RenderPipelineD
   return driver ? RenderPipeline::create(driver, descriptor) : shutDownStatus();
 }
 
-void Device::destroy(Buffer& buffer) { buffer.evict(); }
-void Device::destroy(Texture& texture) { texture.evict(); }
-void Device::destroy(QuerySet& querySet) { querySet.evict(); }
+void Device::destroy(Buffer& buffer) { buffer.release(); }
+void Device::destroy(Texture& texture) { texture.release(); }
+void Device::destroy(QuerySet& querySet) { querySet.release(); }
 
 void Device::setLabel(Buffer& buffer, std::string_view label) { buffer.setLabel(label); }
 void Device::setLabel(Texture& texture, std::string_view label) { texture.setLabel(label); }

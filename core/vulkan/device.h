@@ -15,8 +15,8 @@
 #include <string_view>
 
 #include "base/status.h"
-#include "model/commands.h"
 #include "model/descriptors.h"
+#include "vulkan/commands/command_list.h"
 
 namespace ngpu::vulkan {
 

@@ -12,15 +12,15 @@ DeviceChild::DeviceChild(Context* context) : context_(context) {
   if (next_) next_->previous_ = this;
 }
 
-void DeviceChild::evict() {
+void DeviceChild::release() {
   if (!context_) return;
-  giveUp();
+  releaseHandles();
   (previous_ ? previous_->next_ : context_->children) = next_;
   if (next_) next_->previous_ = previous_;
   context_ = nullptr;
 }
 
-Status DeviceChild::checkNotEvicted() const {
+Status DeviceChild::checkNotReleased() const {
   return context_ ? Status() : fail(ErrorKind::Internal, "A destroyed resource reached the backend.");
 }
 
@@ -30,10 +30,10 @@ Interned::Interned(Context* context, std::string key) : DeviceChild(context), ke
 
 void Interned::dropOwner() {
   if (--owners_ > 0) return;
-  evict();
+  release();
   delete this;
 }
 
-void Interned::giveUp() { context_->interned.erase(key_); }
+void Interned::releaseHandles() { context_->interned.erase(key_); }
 
 }  // namespace ngpu::vulkan

@@ -1,6 +1,6 @@
 // The base of the objects that hold something of the driver's.
 //
-// JS decides when an object dies, which may be long after its device. So a device lists its children, and evicts them
+// JS decides when an object dies, which may be long after its device. So a device lists its children, and releases them
 // when it shuts down: each gives up what it holds, and lives on as an empty shell.
 #pragma once
 
@@ -13,19 +13,19 @@ namespace ngpu::vulkan {
 
 class DeviceChild {
  public:
-  // With no context it starts out evicted.
+  // With no context it starts out released.
   explicit DeviceChild(Context* context);
   DeviceChild(const DeviceChild&) = delete;
   DeviceChild& operator=(const DeviceChild&) = delete;
-  // A subclass evicts itself in its own destructor.
+  // A subclass releases itself in its own destructor.
   virtual ~DeviceChild() = default;
 
-  bool isEvicted() const { return !context_; }
-  void evict();
+  bool isReleased() const { return !context_; }
+  void release();
 
  protected:
-  virtual void giveUp() = 0;
-  Status checkNotEvicted() const;
+  virtual void releaseHandles() = 0;
+  Status checkNotReleased() const;
 
   Context* context_;
 
@@ -44,7 +44,7 @@ class Interned : public DeviceChild {
   void dropOwner();
 
  protected:
-  void giveUp() override;
+  void releaseHandles() override;
 
  private:
   std::string key_;

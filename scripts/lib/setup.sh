@@ -13,7 +13,6 @@ build cmake                   has_command cmake
 build ninja-build             has_command ninja
 build libuv1-dev              has_header uv.h
 build libvulkan-dev           has_header vulkan/vulkan_core.h
-build libvulkan-volk-dev      has_header volk.h
 build spirv-headers           has_header spirv/unified1/spirv.hpp
 build libfmt-dev              has_header fmt/core.h
 build libxxhash-dev           has_header xxhash.h

@@ -5,7 +5,7 @@
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
-const addon = require('../../js/host/addon.js');
+const addon = require('../../js/host/addon.js').loadAddon();
 
 const MOST_BYTES = 6000;
 

@@ -6,7 +6,8 @@
 #include <cstring>
 #include <deque>
 
-#include "gpu/device_timeline.h"
+#include "gpu/timeline/device_timeline.h"
+#include "policy/device_grant.h"
 
 namespace ngpu::gpu {
 
@@ -39,7 +40,7 @@ class Driver {
  public:
   explicit Driver(policy::Options options = {}) : host_(std::make_shared<Host>(std::move(options), eventSink_)) {
     uv_loop_init(&loop_);
-    eventSink_->mailbox.open(&loop_, [this](Event& event) { events_.push_back(std::move(event)); });
+    eventSink_->mailbox.open(&loop_, [this](protocol::Event& event) { events_.push_back(std::move(event)); });
     eventSink_->mailbox.holdLoop(true);
   }
 
@@ -52,12 +53,14 @@ class Driver {
 
   // With every feature, and default limits. False when there is no adapter.
   bool openDevice() {
-    host_->findAdapters(0, 1, {});
+    host_->findAdapters({0, 1}, {});
     const event::Adapters found = await<event::Adapters>();
     if (found.adapters.empty()) return false;
-    const std::shared_ptr<Adapter>& adapter = found.adapters[0];
+    const protocol::AdapterDescription& adapter = found.adapters[0];
+    const policy::Grant grant =
+        policy::grantDevice(adapter.capabilities, adapter.defaultLevel, false, adapter.capabilities.features, {});
     device_ =
-        DeviceTimeline::open(adapter, policy::grantDevice(adapter->offer, false, adapter->offer.features, {}), 1, {1});
+        std::static_pointer_cast<DeviceTimeline>(host_->openDevice({1, 1}, adapter.id, grant.features, grant.limits));
     await<event::Done>();
     return true;
   }
@@ -65,7 +68,7 @@ class Driver {
   DeviceTimeline& device() const { return *device_; }
   Host& host() const { return *host_; }
   void run(std::span<const uint32_t> words, bool atOnce = true) const {
-    device_->execute({words, {}}, atOnce ? BatchCost::Small : BatchCost::Large);
+    device_->execute({words, {}}, atOnce ? protocol::BatchCost::Small : protocol::BatchCost::Large);
   }
 
   // Skips events of other kinds.
@@ -91,7 +94,7 @@ class Driver {
   const std::shared_ptr<EventSink> eventSink_ = std::make_shared<EventSink>();
   const std::shared_ptr<Host> host_;
   std::shared_ptr<DeviceTimeline> device_;
-  std::deque<Event> events_;
+  std::deque<protocol::Event> events_;
 };
 
 }  // namespace ngpu::gpu

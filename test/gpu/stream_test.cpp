@@ -22,9 +22,13 @@ TEST(Stream, WritesAndMapsABufferOnEitherThread) {
                    .add(Queue_writeBuffer, 1, uint64_t{4}, "word"sv)
                    .add(Buffer_mapAsync, 1, 7, MapMode::kRead, uint64_t{0}, 0),
                atOnce);
-    const event::Mapped mapped = driver.await<event::Mapped>();
-    const Bytes bytes = mapped.memory.read(0, 8);
+    driver.await<event::Mapped>();
+    std::array<uint8_t, 8> bytes{};
+    ASSERT_TRUE(driver.device().readMapping(7, 0, bytes));
     EXPECT_EQ(std::string(bytes.begin(), bytes.end()), "\0\0\0\0word"sv);
+    EXPECT_FALSE(driver.device().readMapping(7, 4, bytes));
+    driver.device().releaseMapping(7);
+    EXPECT_FALSE(driver.device().readMapping(7, 0, bytes));
   }
 }
 
@@ -48,7 +52,7 @@ TEST(Stream, ALossRefundsTheBudget) {
   driver.run(buffer(2, 600, kReadable));
   EXPECT_EQ(driver.await<event::Error>().kind, ErrorKind::OutOfMemory);
   EXPECT_EQ(driver.host().budget().used(), 600u);
-  driver.device().requestLoss(DeviceLostReason::Unknown, "Unplugged.");
+  driver.device().lose(DeviceLostReason::Unknown, "Unplugged.");
   EXPECT_EQ(driver.await<event::Lost>().message, "Unplugged.");
   EXPECT_EQ(driver.host().budget().used(), 0u);
 }

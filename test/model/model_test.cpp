@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <string>
 
-#include "model/commands.h"
+#include "model/descriptors.h"
 #include "model/formats.h"
 
 namespace ngpu {
@@ -141,23 +141,6 @@ TEST(Descriptors, MipSizeShrinksDepthButNotLayers) {
   descriptor.dimension = TextureDimension::D3;
   EXPECT_EQ(descriptor.mipSize(2), (Extent3D{5, 1, 2}));
   EXPECT_EQ(descriptor.arrayLayerCount(), 1u);
-}
-
-TEST(CommandList, KeepsCommandsAndTailsAsItGrows) {
-  CommandList list;
-  for (uint32_t i = 0; i < 500; i++) {
-    list.append(cmd::Draw{i, 1, 2, 3});
-    list.append(cmd::PushDebugGroup{}, std::string(i, 'x'));
-  }
-  const CommandList moved = std::move(list);
-  const Command* command = moved.first();
-  for (uint32_t i = 0; i < 500; i++, command = command->next()->next()) {
-    ASSERT_EQ(command->kind, CommandKind::Draw);
-    EXPECT_EQ(command->as<cmd::Draw>().vertexCount, i);
-    const auto text = command->next()->tail<cmd::PushDebugGroup>();
-    EXPECT_EQ(std::string(text.begin(), text.end()), std::string(i, 'x'));
-  }
-  EXPECT_EQ(command, moved.pastLast());
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "policy/adapter_choice.h"
 #include "policy/device_grant.h"
 #include "policy/hardware.h"
 #include "policy/loss_history.h"
@@ -91,7 +92,7 @@ TEST(Capabilities, HidingAFeatureHidesThoseThatRequireIt) {
 Grant ask(FeatureLevel level, FeatureSet features, const std::vector<RequiredLimit>& limits = {},
           bool consumed = false) {
   const Offer offer = chooseAdapters(std::vector{rtx4090()}, {}, {.featureLevel = level}).offers.at(0);
-  return grantDevice(offer, consumed, features, limits);
+  return grantDevice(offer, offer.defaultLevel, consumed, features, limits);
 }
 
 TEST(DeviceGrant, GivesOnlyWhatWasAskedForAndWhatThatRequires) {

@@ -17,7 +17,7 @@ Capabilities::Limit alignmentOf(const LayoutEntry& entry) {
 // Checks one resource against its entry of the layout, and fills in the slot.
 class SlotFiller {
  public:
-  SlotFiller(const Capabilities& capabilities, const LayoutEntry& entry, Binding& binding, BoundResource& bound)
+  SlotFiller(const Capabilities& capabilities, const LayoutEntry& entry, Binding& binding, vulkan::BoundResource& bound)
       : capabilities_(capabilities), entry_(entry), binding_(binding), bound_(bound) {}
 
   Status operator()(Buffer* buffer) const { return (*this)(GPUBufferBinding{.buffer = buffer}); }
@@ -151,7 +151,7 @@ class SlotFiller {
   const Capabilities& capabilities_;
   const LayoutEntry& entry_;
   Binding& binding_;
-  BoundResource& bound_;
+  vulkan::BoundResource& bound_;
 };
 
 }  // namespace
@@ -161,9 +161,9 @@ Status BindGroup::init(const GPUBindGroupDescriptor& descriptor) {
   layout_ = descriptor.layout;
   const std::span<const LayoutEntry> entries = shape().entries();
   bindings_.resize(entries.size());
-  std::array<BoundResource, kSlotsOnStack> few;
-  std::vector<BoundResource> many(entries.size() > few.size() ? entries.size() : 0);
-  const std::span<BoundResource> bound(many.empty() ? few.data() : many.data(), entries.size());
+  std::array<vulkan::BoundResource, kSlotsOnStack> few;
+  std::vector<vulkan::BoundResource> many(entries.size() > few.size() ? entries.size() : 0);
+  const std::span<vulkan::BoundResource> bound(many.empty() ? few.data() : many.data(), entries.size());
 
   for (const GPUBindGroupEntry& given : descriptor.entries) {
     const std::optional<uint32_t> slot = shape().slotOf(given.binding);

@@ -86,7 +86,7 @@ Status Attachments::addColor(const Capabilities& capabilities, uint32_t index,
   NGPU_TRY(matchOthers(*view));
   NGPU_TRY(checkTransient(*view, given.loadOp, given.storeOp));
 
-  ColorAttachment& attachment = colors_[index];
+  vulkan::ColorAttachment& attachment = colors_[index];
   attachment = {.view = view->backend(), .loadOp = given.loadOp, .storeOp = given.storeOp};
   NGPU_TRY_ASSIGN(attachment.depthSlice, resolveDepthSlice(*view, given.depthSlice));
   if (const auto& color = given.clearValue; color && given.loadOp == LoadOp::Clear) {
@@ -102,7 +102,7 @@ Status Attachments::addColor(const Capabilities& capabilities, uint32_t index,
 }
 
 Status Attachments::addResolveTarget(const Capabilities& capabilities, const ViewOrTexture& given,
-                                     const TextureView& source, ColorAttachment& attachment) {
+                                     const TextureView& source, vulkan::ColorAttachment& attachment) {
   Ref<TextureView> view;
   NGPU_TRY_ASSIGN(view, renderableView(given));
   if (source.sampleCount() == 1) return invalid("{} is not multisampled, so there is nothing to resolve.", source);

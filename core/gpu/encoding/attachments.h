@@ -12,8 +12,8 @@ class Attachments {
   const DrawTargets& targets() const { return targets_; }
   uint32_t width() const { return width_; }
   uint32_t height() const { return height_; }
-  std::span<const ColorAttachment> colors() const { return {colors_.data(), colorCount_}; }
-  const DepthStencilAttachment& depthStencil() const { return depthStencil_; }
+  std::span<const vulkan::ColorAttachment> colors() const { return {colors_.data(), colorCount_}; }
+  const vulkan::DepthStencilAttachment& depthStencil() const { return depthStencil_; }
 
   template <class Visit>
   void forEachView(Visit visit) const {
@@ -32,7 +32,7 @@ class Attachments {
 
   Status addColor(const Capabilities& capabilities, uint32_t index, const GPURenderPassColorAttachment& given);
   Status addResolveTarget(const Capabilities& capabilities, const ViewOrTexture& given, const TextureView& source,
-                          ColorAttachment& attachment);
+                          vulkan::ColorAttachment& attachment);
   Status addDepthStencil(const GPURenderPassDepthStencilAttachment& given);
   Status addWritten(Ref<TextureView> view, uint32_t depthSlice);
   Status matchOthers(const TextureView& view);
@@ -41,9 +41,9 @@ class Attachments {
   DrawTargets targets_;
   uint32_t width_ = 0;
   uint32_t height_ = 0;
-  std::array<ColorAttachment, kMaxColorAttachments> colors_;
+  std::array<vulkan::ColorAttachment, kMaxColorAttachments> colors_;
   size_t colorCount_ = 0;
-  DepthStencilAttachment depthStencil_;
+  vulkan::DepthStencilAttachment depthStencil_;
   std::vector<Written> written_;  // Colour attachments and resolve targets.
   Ref<TextureView> depthStencilView_;
 };

@@ -37,8 +37,8 @@ class BindingEncoder : public Encoder {
   Status useIndirectArguments(Buffer& buffer, uint64_t offset, uint32_t words);
   // Gives none for a pass without timestampWrites.
   template <class Writes>
-  Result<TimestampWrites> useTimestampWrites(const std::optional<Writes>& writes) {
-    if (!writes) return TimestampWrites{};
+  Result<vulkan::TimestampWrites> useTimestampWrites(const std::optional<Writes>& writes) {
+    if (!writes) return vulkan::TimestampWrites{};
     use(*writes->querySet);
     return writes->querySet->timestampWrites(writes->beginningOfPassWriteIndex, writes->endOfPassWriteIndex);
   }

@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "gpu/object.h"
-#include "model/commands.h"
+#include "vulkan/commands/command_list.h"
 
 namespace ngpu::gpu {
 
 struct Recording {
-  CommandList commands;
+  vulkan::CommandList commands;
   // Whatever the commands point at. An object may be listed more than once.
   std::vector<Ref<Object>> used;
 
@@ -50,7 +50,7 @@ class Encoder : public Object {
   void setState(State state) { state_ = state; }
   bool hasError() const { return !error_.ok(); }
   Recording& recording() const { return *recording_; }
-  CommandList& commands() const { return recording_->commands; }
+  vulkan::CommandList& commands() const { return recording_->commands; }
   void use(Object& object) {
     if (object.mark(useMark_)) recording_->used.emplace_back(&object);
   }

@@ -69,7 +69,7 @@ Status checkWholeTexels(const GPUTexelCopyTextureInfo& place) {
 
 }  // namespace
 
-Result<TexelPlace> resolveTexelPlace(const GPUTexelCopyTextureInfo& place, Extent3D size, uint32_t usage) {
+Result<vulkan::TexelPlace> resolveTexelPlace(const GPUTexelCopyTextureInfo& place, Extent3D size, uint32_t usage) {
   const Texture& texture = *place.texture;
   NGPU_TRY(texture.usableAs(usage));
   if (place.mipLevel >= texture.descriptor().mipLevelCount) {
@@ -81,7 +81,8 @@ Result<TexelPlace> resolveTexelPlace(const GPUTexelCopyTextureInfo& place, Exten
                    texture);
   }
   NGPU_TRY(checkRange(place, size));
-  return TexelPlace{texture.backend(), place.mipLevel, {place.origin.x, place.origin.y, place.origin.z}, place.aspect};
+  return vulkan::TexelPlace{
+      texture.backend(), place.mipLevel, {place.origin.x, place.origin.y, place.origin.z}, place.aspect};
 }
 
 Result<TexelLayout> resolveTexelLayout(const GPUTexelCopyTextureInfo& place, Extent3D size, uint32_t usage,

@@ -6,7 +6,7 @@
 namespace ngpu::gpu {
 
 // One end of a copy of `size` in a texture that needs the TextureUsage flags `usage`.
-Result<TexelPlace> resolveTexelPlace(const GPUTexelCopyTextureInfo& place, Extent3D size, uint32_t usage);
+Result<vulkan::TexelPlace> resolveTexelPlace(const GPUTexelCopyTextureInfo& place, Extent3D size, uint32_t usage);
 
 // The other end, in `dataSize` bytes of memory, once that has been resolved. `usage` is COPY_SRC or COPY_DST.
 // `inBuffer`: the data is in a GPUBuffer, and must be aligned.

@@ -8,7 +8,7 @@ uint32_t invocationsOf(const wgsl::Specialization& shader) {
 }
 
 void addRenderState(Hasher& hasher, const RenderState& state) {
-  const RenderPipelineDescriptor& descriptor = state.descriptor;
+  const vulkan::RenderPipelineDescriptor& descriptor = state.descriptor;
   const MultisampleState& multisample = descriptor.multisample;
   hasher.add(descriptor.primitive, multisample.count, multisample.mask, multisample.alphaToCoverageEnabled,
              state.vertexBuffers.size(), state.vertexAttributes.size(), descriptor.depthStencil.has_value());
@@ -67,7 +67,7 @@ Status CompiledPipeline::buildOnce(const vulkan::Device& backend, ShaderCache& s
                                                              .maxWorkgroupCount = mostWorkgroupsOf(shader)}));
     return {};
   }
-  RenderPipelineDescriptor descriptor = recipe_.render->descriptor;
+  vulkan::RenderPipelineDescriptor descriptor = recipe_.render->descriptor;
   descriptor.layout = recipe_.layout->backend();
   descriptor.vertexSpirv = *stages[0];
   if (stages[1]) descriptor.fragmentSpirv = *stages[1];

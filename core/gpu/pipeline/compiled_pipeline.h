@@ -12,7 +12,7 @@ namespace ngpu::gpu {
 
 // The fixed-function part of a render pipeline, owning what its descriptor only points at.
 struct RenderState {
-  RenderPipelineDescriptor descriptor;
+  vulkan::RenderPipelineDescriptor descriptor;
   std::vector<VertexBufferLayout> vertexBuffers;
   std::vector<VertexAttribute> vertexAttributes;
 };

@@ -1,7 +1,7 @@
 #include "gpu/pipeline/compute_pipeline.h"
 
-#include "gpu/device_timeline.h"
 #include "gpu/pipeline/shader_module.h"
+#include "gpu/timeline/device_timeline.h"
 
 namespace ngpu::gpu {
 

@@ -1,8 +1,8 @@
 #include "gpu/pipeline/pipeline.h"
 
-#include "gpu/device_timeline.h"
 #include "gpu/pipeline/shader_module.h"
 #include "gpu/pipeline/stage_bindings.h"
+#include "gpu/timeline/device_timeline.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -75,12 +75,12 @@ void Pipeline::buildAsync(const char* call, Request request, Status prepared) {
   const auto settle = [self = Ref(this), call, request](Status status) {
     DeviceTimeline& timeline = self->device().timeline();
     if (!status.ok()) {
-      if (status.kind() == ErrorKind::DeviceLost) return timeline.onFailure(std::move(status));
-      return timeline.refuse(request, std::move(status).within("{} of {}", call, *self));
+      if (status.kind() == ErrorKind::DeviceLost) return timeline.lifecycle().fail(status);
+      return timeline.events().refuse(request, std::move(status).within("{} of {}", call, *self));
     }
     self->setValidity(Validity::Valid);
     if (!self->label().empty()) self->publishLabel();
-    timeline.answer(request, event::Done{});
+    timeline.events().answer(request, event::Done{});
   };
   if (!prepared.ok()) return settle(std::move(prepared));
 

@@ -71,7 +71,7 @@ Result<RenderState> RenderPipeline::resolveState(const GPURenderPipelineDescript
 }
 
 void RenderPipeline::summarize(const RenderState& state) {
-  const RenderPipelineDescriptor& descriptor = state.descriptor;
+  const vulkan::RenderPipelineDescriptor& descriptor = state.descriptor;
   isStrip_ = isStrip(descriptor.primitive.topology);
   targets_.sampleCount = descriptor.multisample.count;
   for (size_t i = 0; i < descriptor.targets.size(); i++) {

@@ -1,6 +1,6 @@
 #include "gpu/pipeline/shader_module.h"
 
-#include "gpu/device_timeline.h"
+#include "gpu/timeline/device_timeline.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -29,6 +29,18 @@ EnumSet<wgsl::Extension> extensionsOf(FeatureSet features) {
   return extensions;
 }
 
+event::Messages messagesOf(const wgsl::Module& module) {
+  // By wgsl::Severity.
+  constexpr CompilationMessageType kTypes[] = {CompilationMessageType::Error, CompilationMessageType::Warning,
+                                               CompilationMessageType::Info};
+  event::Messages all;
+  for (const wgsl::Diagnostic& diagnostic : module.diagnostics()) {
+    all.messages.push_back({kTypes[static_cast<size_t>(diagnostic.severity)], std::string(diagnostic.message),
+                            diagnostic.line, diagnostic.column, diagnostic.offset, diagnostic.length});
+  }
+  return all;
+}
+
 Status ShaderModule::init(const GPUShaderModuleDescriptor& descriptor) {
   DeviceTimeline& timeline = device().timeline();
   checked_ = timeline.host().shaders().check(descriptor.code, extensionsOf(device().capabilities().features()));
@@ -38,7 +50,7 @@ Status ShaderModule::init(const GPUShaderModuleDescriptor& descriptor) {
 
   const uint64_t mostIterations = timeline.adapter().offer.mitigations.shaders.loopIterationLimit;
   if (mostIterations > 0 && module.longestVisibleLoop() > mostIterations) {
-    timeline.tell(event::Warning{
+    timeline.events().notify(event::Warning{
         fmt::format("{}: {}", *this, policy::longLoopWarning(module.longestVisibleLoop(), mostIterations))});
   }
   return {};
@@ -67,7 +79,7 @@ Result<const wgsl::EntryPoint*> ShaderModule::findEntryPoint(wgsl::Stage stage,
 }
 
 Status ShaderModule::getCompilationInfo(Request request) {
-  device().timeline().answer(request, checked_.module ? Payload(event::Messages{checked_.module}) : Payload());
+  device().timeline().events().answer(request, checked_.module ? Payload(messagesOf(*checked_.module)) : Payload());
   return {};
 }
 

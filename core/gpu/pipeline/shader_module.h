@@ -5,6 +5,7 @@
 #include "gpu/pipeline/collector_weight.h"
 #include "gpu/shader_cache.h"
 #include "model/adapter_properties.h"
+#include "protocol/events.h"
 
 namespace ngpu::gpu {
 
@@ -27,5 +28,6 @@ class ShaderModule final : public ObjectOf<ObjectKind::ShaderModule> {
 
 std::string_view nameOf(wgsl::Stage stage);
 EnumSet<wgsl::Extension> extensionsOf(FeatureSet features);
+protocol::event::Messages messagesOf(const wgsl::Module& module);
 
 }  // namespace ngpu::gpu

@@ -1,7 +1,7 @@
 #include "gpu/resources/buffer.h"
 
 #include "gpu/checks.h"
-#include "gpu/device_timeline.h"
+#include "gpu/timeline/device_timeline.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -44,7 +44,7 @@ Status Buffer::mapAsync(Request request, uint32_t mode, uint64_t offset, std::op
   Status status = validateMap(mode, offset, size.value_or(sizeFrom(offset)));
   if (status.ok()) status = startMap(request);
   if (!status.ok() && status.kind() != ErrorKind::DeviceLost) {
-    device().timeline().refuse(request, status.copy().within("GPUBuffer.mapAsync"));
+    device().timeline().events().refuse(request, status.copy().within("GPUBuffer.mapAsync"));
   }
   return status;
 }
@@ -64,8 +64,11 @@ Status Buffer::startMap(Request request) {
   vulkan::Mapping memory;
   NGPU_TRY_ASSIGN(memory, device().backend().map(*backend_));
   state_ = State::Mapped;
-  const vulkan::Serial readyAt = memory.readyAt();
-  device().timeline().answerAfter(readyAt, request, event::Mapped{std::move(memory), size_});
+  DeviceTimeline& timeline = device().timeline();
+  timeline.submissions().whenComplete(memory.readyAt(), [&timeline, request, memory, size = size_] {
+    timeline.mappings().add(request.number, memory, size);
+    timeline.events().answer(request, event::Mapped{});
+  });
   return {};
 }
 

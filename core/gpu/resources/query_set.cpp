@@ -24,13 +24,15 @@ Status QuerySet::checkIndex(std::string_view what, uint32_t index) const {
   return index < count_ ? Status() : invalid("{} ({}) is not below the count of {} ({}).", what, index, *this, count_);
 }
 
-Result<TimestampWrites> QuerySet::timestampWrites(std::optional<uint32_t> begin, std::optional<uint32_t> end) const {
+Result<vulkan::TimestampWrites> QuerySet::timestampWrites(std::optional<uint32_t> begin,
+                                                          std::optional<uint32_t> end) const {
   NGPU_TRY(usableAs(QueryType::Timestamp));
   if (!begin && !end) return invalid("timestampWrites has neither beginningOfPassWriteIndex nor endOfPassWriteIndex.");
   if (begin == end) return invalid("timestampWrites names the query {} twice.", *begin);
   if (begin) NGPU_TRY(checkIndex("beginningOfPassWriteIndex", *begin));
   if (end) NGPU_TRY(checkIndex("endOfPassWriteIndex", *end));
-  return TimestampWrites{backend(), begin.value_or(TimestampWrites::kNone), end.value_or(TimestampWrites::kNone)};
+  return vulkan::TimestampWrites{backend(), begin.value_or(vulkan::TimestampWrites::kNone),
+                                 end.value_or(vulkan::TimestampWrites::kNone)};
 }
 
 Status QuerySet::checkSubmittable() const { return destroyed_ ? invalid("{} is destroyed.", *this) : Status(); }

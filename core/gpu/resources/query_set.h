@@ -19,7 +19,7 @@ class QuerySet final : public ObjectOf<ObjectKind::QuerySet> {
   Status usableAs(QueryType type) const;
   Status checkIndex(std::string_view what, uint32_t index) const;
   // The timestampWrites of a pass.
-  Result<TimestampWrites> timestampWrites(std::optional<uint32_t> begin, std::optional<uint32_t> end) const;
+  Result<vulkan::TimestampWrites> timestampWrites(std::optional<uint32_t> begin, std::optional<uint32_t> end) const;
   Status checkSubmittable() const override;
   void publishLabel() override;
 

@@ -1,6 +1,7 @@
 #include "gpu/stream/reader.h"
 
 #include "base/math.h"
+#include "protocol/constants.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -24,7 +25,7 @@ void Reader::fail(const char* what) {
 
 Bytes Reader::bytes() {
   const uint32_t length = word();
-  return length == kAttached ? attachment_ : inlineBytes(length);
+  return length == protocol::kAttached ? attachment_ : inlineBytes(length);
 }
 
 std::string_view Reader::text() {
@@ -42,13 +43,14 @@ Bytes Reader::inlineBytes(uint32_t length) {
 }
 
 Object* Reader::unlistedObject(uint32_t id, Object* (*make)(Device&)) {
-  if (id != kStandIn) {
+  if (id != protocol::kStandIn) {
     fail("an id that names no object of the right class");
     return nullptr;
   }
   hasTemporaries_ = true;
   Object& standIn = *standIns_.emplace_back(make(device_));
-  standIn.setValidity(word() == 0 ? Validity::Foreign : Validity::Spent);
+  const bool isForeign = word() == static_cast<uint32_t>(protocol::StandInReason::Foreign);
+  standIn.setValidity(isForeign ? Validity::Foreign : Validity::Spent);
   standIn.setLabel(text());
   return &standIn;
 }

@@ -15,9 +15,6 @@ namespace ngpu::gpu {
 
 class Reader {
  public:
-  static constexpr uint32_t kStandIn = UINT32_MAX;
-  static constexpr uint32_t kAttached = UINT32_MAX;
-
   Reader(Device& device, Arena& scratch, std::span<const uint32_t> words, Bytes attachment)
       : device_(device), scratch_(scratch), next_(words.data()), end_(next_ + words.size()), attachment_(attachment) {}
 

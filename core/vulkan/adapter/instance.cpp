@@ -1,11 +1,9 @@
 #include "vulkan/adapter/instance.h"
 
-#define VOLK_IMPLEMENTATION
-#include <volk.h>
-
 #include <algorithm>
 #include <mutex>
 
+#include "platform/library.h"
 #include "vulkan/adapter/loader.h"
 #include "vulkan/context.h"
 #include "vulkan/debug/debug.h"
@@ -31,7 +29,9 @@ constexpr VkDebugUtilsMessengerCreateInfoEXT kMessenger{
 
 VkResult createInstance(Loader& loader, bool validate) {
   const bool intercepts = debugSwitches().intercept;
-  InstanceFunctions global{.vkCreateInstance = vkCreateInstance};
+  const PFN_vkGetInstanceProcAddr vkGetInstanceProcAddr = loader.vk.vkGetInstanceProcAddr;
+  InstanceFunctions global{
+      .vkCreateInstance = reinterpret_cast<PFN_vkCreateInstance>(vkGetInstanceProcAddr(nullptr, "vkCreateInstance"))};
   if (intercepts) intercept(global);
 
   const VkApplicationInfo application{
@@ -59,7 +59,6 @@ VkResult createInstance(Loader& loader, bool validate) {
   if (result != VK_SUCCESS) return result;
 
   loader.instance = instance;
-  loader.vk.vkGetInstanceProcAddr = vkGetInstanceProcAddr;
 #define NGPU_LOAD(name, effect) loader.vk.name = reinterpret_cast<PFN_##name>(vkGetInstanceProcAddr(instance, #name));
   NGPU_INSTANCE_FUNCTIONS(NGPU_LOAD)
 #undef NGPU_LOAD
@@ -88,16 +87,25 @@ VkResult listAdapters(Loader& loader) {
   return VK_SUCCESS;
 }
 
-// Called under a lock, since volk keeps the loader's entry points in globals.
+uint32_t versionOf(const Loader& loader) {
+  const auto enumerate = reinterpret_cast<PFN_vkEnumerateInstanceVersion>(
+      loader.vk.vkGetInstanceProcAddr(nullptr, "vkEnumerateInstanceVersion"));
+  uint32_t version = VK_API_VERSION_1_0;
+  if (enumerate) enumerate(&version);
+  return version;
+}
+
 void load(Loader& loader, bool validate) {
   const auto unavailable = [&](Availability availability, std::string problem) {
     loader.availability = availability;
     loader.problem = std::move(problem);
   };
-  if (!vkGetInstanceProcAddr && volkInitialize() != VK_SUCCESS) {
+  loader.vk.vkGetInstanceProcAddr =
+      platform::Library::vulkanLoader().find<PFN_vkGetInstanceProcAddr>("vkGetInstanceProcAddr");
+  if (!loader.vk.vkGetInstanceProcAddr) {
     return unavailable(Availability::NoLoader, "the Vulkan loader, libvulkan.so.1, was not found");
   }
-  if (const uint32_t version = volkGetInstanceVersion(); version < VK_API_VERSION_1_3) {
+  if (const uint32_t version = versionOf(loader); version < VK_API_VERSION_1_3) {
     return unavailable(Availability::TooOld, fmt::format("the Vulkan loader has version 1.{}, and 1.3 is needed",
                                                          VK_API_VERSION_MINOR(version)));
   }

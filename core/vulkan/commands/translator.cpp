@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <mutex>
 
+#include "platform/memory.h"
 #include "vulkan/commands/attachments.h"
 #include "vulkan/commands/bound_state.h"
 #include "vulkan/commands/copies.h"
@@ -18,16 +19,6 @@ namespace {
 using enum CommandKind;
 
 constexpr size_t kCommandsInLargePass = 128;
-
-// glibc sets its threshold for giving heap back to twice the largest mapped block that has been freed, up to 32 MiB.
-// Unlike mallopt(), this leaves alone a threshold that the host program has chosen.
-void keepFreedHeap() {
-  static std::once_flag once;
-  std::call_once(once, [] {
-    void* volatile block = std::malloc(31 << 20);
-    std::free(block);
-  });
-}
 
 class Translator {
  public:
@@ -197,7 +188,7 @@ Status Translator::renderPass(const Command*& command) {
   scope.begin(ShaderStage::kVertex | ShaderStage::kFragment);
   NGPU_TRY(scanDraws(command->next(), nullptr));
   if (commandCount_ >= kCommandsInLargePass && context_.options.workarounds.has(Workaround::KeepFreedHeap))
-    keepFreedHeap();
+    platform::keepFreedHeap();
   NGPU_TRY(checkDraws(context_, indirectDraws_));
   for (const IndirectDraw& draw : indirectDraws_) {
     NGPU_TRY(scope.addInput(*draw.arguments.buffer, VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT));

@@ -1,7 +1,5 @@
 #include "vulkan/debug/debug.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <atomic>
 #include <charconv>
@@ -10,6 +8,7 @@
 #include <mutex>
 #include <type_traits>
 
+#include "platform/exit.h"
 #include "vulkan/adapter/functions.h"
 
 namespace ngpu::vulkan {
@@ -231,8 +230,7 @@ void reportValidationMessage(const char* message) {
   std::call_once(once, [] {
     std::atexit([] {
       std::fputs("navigator-gpu: failing, because the Vulkan validation layer reported a message.\n", stderr);
-      std::fflush(nullptr);
-      _exit(EXIT_FAILURE);
+      platform::exitAtOnce(EXIT_FAILURE);
     });
   });
 }

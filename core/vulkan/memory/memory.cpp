@@ -1,11 +1,10 @@
 #include "vulkan/memory/memory.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstring>
 
 #include "base/math.h"
+#include "platform/memory.h"
 
 namespace ngpu::vulkan {
 
@@ -107,7 +106,7 @@ MemoryAllocator::MemoryAllocator(std::shared_ptr<Driver> driver) : driver_(std::
     rankedTypes_[use] = rankMemoryTypes(adapter.memory, isUnified_, static_cast<MemoryUse>(use));
   }
   // A software driver never says no. It overcommits, and the kernel ends the process when the pages are touched.
-  if (adapter.type == AdapterType::Software) mostReserved_ = uint64_t(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  if (adapter.type == AdapterType::Software) mostReserved_ = platform::physicalMemoryBytes();
 }
 
 MemoryAllocator::~MemoryAllocator() = default;

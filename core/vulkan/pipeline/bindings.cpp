@@ -129,8 +129,8 @@ Result<VkDescriptorSet> BindGroupLayout::takeSet() {
   return set;
 }
 
-void BindGroupLayout::giveUp() {
-  Interned::giveUp();
+void BindGroupLayout::releaseHandles() {
+  Interned::releaseHandles();
   Queue& queue = context_->queue;
   for (VkDescriptorPool pool : std::exchange(pools_, {}))
     queue.discard(queue.latest(), VK_OBJECT_TYPE_DESCRIPTOR_POOL, pool);
@@ -165,8 +165,8 @@ Result<Owned<PipelineLayout>> PipelineLayout::create(Context& context, std::span
   return layout;
 }
 
-void PipelineLayout::giveUp() {
-  Interned::giveUp();
+void PipelineLayout::releaseHandles() {
+  Interned::releaseHandles();
   context_->queue.discard(context_->queue.latest(), VK_OBJECT_TYPE_PIPELINE_LAYOUT, handle_);
 }
 
@@ -177,7 +177,7 @@ Owned<BindGroup> BindGroup::create(BindGroupLayout& layout, std::span<const Boun
 }
 
 void BindGroup::destroy() {
-  if (keepsSet_ && !layout_.isEvicted()) layout_.context()->queue.recycle(lastUse_, layout_, set_);
+  if (keepsSet_ && !layout_.isReleased()) layout_.context()->queue.recycle(lastUse_, layout_, set_);
   this->~BindGroup();
   ::operator delete(this);
 }

@@ -51,7 +51,7 @@ class BindGroupLayout final : public Interned {
   void giveBack(VkDescriptorSet set) { freeSets_.push_back(set); }
 
  private:
-  void giveUp() override;
+  void releaseHandles() override;
   void measureInBuffer();
   Status addPool();
 
@@ -79,7 +79,7 @@ class PipelineLayout final : public Interned {
   uint64_t bytesInBuffer() const { return bytesInBuffer_; }
 
  private:
-  void giveUp() override;
+  void releaseHandles() override;
 
   VkPipelineLayout handle_ = VK_NULL_HANDLE;
   std::vector<Owned<BindGroupLayout>> groups_;

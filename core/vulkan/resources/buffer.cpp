@@ -82,20 +82,20 @@ Result<Owned<Buffer>> Buffer::createInternal(Context& context, uint64_t size, Me
   return buffer;
 }
 
-void Buffer::giveUp() {
+void Buffer::releaseHandles() {
   context_->queue.discard(lastUse, VK_OBJECT_TYPE_BUFFER, std::exchange(handle_, VK_NULL_HANDLE));
   context_->queue.discard(lastUse, std::exchange(allocation_, {}), std::move(mapped_));
   context_->driver->progress->buffers.subtract(countedSize_);
 }
 
 void Buffer::setLabel(std::string_view label) {
-  if (isEvicted()) return;
+  if (isReleased()) return;
   if (!handle_) label_ = label;
   context_->driver->setName(VK_OBJECT_TYPE_BUFFER, handle_, label);
 }
 
 Status Buffer::createHandle(bool isStaging) {
-  NGPU_TRY(checkNotEvicted());
+  NGPU_TRY(checkNotReleased());
   Driver& driver = *context_->driver;
   VkBuffer handle = VK_NULL_HANDLE;
   NGPU_TRY(NGPU_VK_CREATE(driver, vkCreateBuffer, createInfo(driver, capacity_, isStaging), handle));
@@ -160,7 +160,7 @@ Status Buffer::prepareOverwrite(uint64_t offset, uint64_t size) {
 
 Status Buffer::write(uint64_t offset, std::span<const uint8_t> data) {
   if (data.empty()) return {};
-  NGPU_TRY(checkNotEvicted());
+  NGPU_TRY(checkNotReleased());
   Context& context = *context_;
   const uint64_t size = data.size();
   const bool isInline = size <= kLargestInlineWrite;
@@ -192,7 +192,7 @@ Status Buffer::write(uint64_t offset, std::span<const uint8_t> data) {
 }
 
 Result<Mapping> Buffer::map() {
-  NGPU_TRY(checkNotEvicted());
+  NGPU_TRY(checkNotReleased());
   Context& context = *context_;
   if (hostMayWriteFrom(initialized_)) {
     zeroOnHost(capacity_);

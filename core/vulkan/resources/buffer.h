@@ -22,7 +22,7 @@ class Buffer final : public DeviceChild {
   // One of the backend's own: it has its handle, is never zeroed, and is not counted among the user's.
   static Result<Owned<Buffer>> createInternal(Context& context, uint64_t size, MemoryUse use);
   Buffer(Context& context, const Allocation& allocation, uint64_t capacity);
-  ~Buffer() override { evict(); }
+  ~Buffer() override { release(); }
 
   // Null until it has been prepared.
   VkBuffer handle() const { return handle_; }
@@ -55,7 +55,7 @@ class Buffer final : public DeviceChild {
   uint64_t lastScope = 0;  // For UsageScope to see an input only once.
 
  private:
-  void giveUp() override;
+  void releaseHandles() override;
   Status createHandle(bool isStaging);
   Status prepareSlowly(uint64_t end);
   bool hostMayWriteFrom(uint64_t offset) const;

@@ -22,16 +22,16 @@ Result<Owned<QuerySet>> QuerySet::create(Context& context, QueryType type, uint3
   return set;
 }
 
-void QuerySet::giveUp() {
+void QuerySet::releaseHandles() {
   context_->queue.discard(lastUse_, VK_OBJECT_TYPE_QUERY_POOL, std::exchange(handle_, VK_NULL_HANDLE));
 }
 
 void QuerySet::setLabel(std::string_view label) {
-  if (!isEvicted()) context_->driver->setName(VK_OBJECT_TYPE_QUERY_POOL, handle_, label);
+  if (!isReleased()) context_->driver->setName(VK_OBJECT_TYPE_QUERY_POOL, handle_, label);
 }
 
 Status QuerySet::prepareWrite(uint32_t first, uint32_t count) {
-  NGPU_TRY(checkNotEvicted());
+  NGPU_TRY(checkNotReleased());
   context_->vk.vkCmdResetQueryPool(context_->queue.commands(), handle_, first, count);
   std::fill_n(written_.begin() + first, count, true);
   lastUse_ = context_->queue.pending();
@@ -65,7 +65,7 @@ void QuerySet::copyResults(uint32_t first, uint32_t count, Buffer& destination, 
 
 Status QuerySet::resolve(uint32_t first, uint32_t count, Buffer& destination, uint64_t offset) {
   if (count == 0) return {};
-  NGPU_TRY(checkNotEvicted());
+  NGPU_TRY(checkNotReleased());
   Context& context = *context_;
   const Driver& driver = *context.driver;
   const uint64_t size = count * kResultBytes;

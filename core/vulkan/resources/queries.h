@@ -13,7 +13,7 @@ class QuerySet final : public DeviceChild {
  public:
   static Result<Owned<QuerySet>> create(Context& context, QueryType type, uint32_t count);
   QuerySet(Context& context, QueryType type, uint32_t count) : DeviceChild(&context), type_(type), written_(count) {}
-  ~QuerySet() override { evict(); }
+  ~QuerySet() override { release(); }
 
   VkQueryPool handle() const { return handle_; }
   void setLabel(std::string_view label);
@@ -24,7 +24,7 @@ class QuerySet final : public DeviceChild {
   Status resolve(uint32_t first, uint32_t count, Buffer& destination, uint64_t offset);
 
  private:
-  void giveUp() override;
+  void releaseHandles() override;
   void copyResults(uint32_t first, uint32_t count, Buffer& destination, uint64_t offset);
 
   QueryType type_;

@@ -17,7 +17,7 @@ Owned<Sampler> Sampler::create(Context* context, const SamplerDescriptor& d) {
 }
 
 Status Sampler::prepare() {
-  NGPU_TRY(checkNotEvicted());
+  NGPU_TRY(checkNotReleased());
   if (!handle_) {
     NGPU_TRY(makeRoom(*context_));
     NGPU_TRY(createHandle());
@@ -80,8 +80,8 @@ void Sampler::dropHandle() {
   context_->queue.discard(lastUse_, VK_OBJECT_TYPE_SAMPLER, std::exchange(handle_, VK_NULL_HANDLE));
 }
 
-void Sampler::giveUp() {
-  Interned::giveUp();
+void Sampler::releaseHandles() {
+  Interned::releaseHandles();
   context_->samplersWithHandles.erase(this);
   dropHandle();
 }

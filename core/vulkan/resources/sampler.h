@@ -22,7 +22,7 @@ class Sampler final : public Interned {
   static Status makeRoom(Context& context);
   Status createHandle();
   void dropHandle();
-  void giveUp() override;
+  void releaseHandles() override;
 
   SamplerDescriptor descriptor_;
   VkSampler handle_ = VK_NULL_HANDLE;

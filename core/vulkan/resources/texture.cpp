@@ -127,7 +127,7 @@ Result<Owned<Texture>> Texture::create(Context& context, const TextureDescriptor
   return texture;
 }
 
-void Texture::giveUp() {
+void Texture::releaseHandles() {
   Queue& queue = context_->queue;
   for (const auto& [key, view] : std::exchange(views_, {})) queue.discard(lastUse, VK_OBJECT_TYPE_IMAGE_VIEW, view);
   queue.discard(lastUse, VK_OBJECT_TYPE_IMAGE, std::exchange(handle_, VK_NULL_HANDLE));
@@ -143,7 +143,7 @@ VkImageLayout Texture::sampledLayout() const {
 }
 
 void Texture::setLabel(std::string_view label) {
-  if (!isEvicted()) context_->driver->setName(VK_OBJECT_TYPE_IMAGE, handle_, label);
+  if (!isReleased()) context_->driver->setName(VK_OBJECT_TYPE_IMAGE, handle_, label);
 }
 
 void Texture::setInitialized(const Subresources& range, VkImageAspectFlags aspects, bool initialized) {
@@ -159,7 +159,7 @@ void Texture::setInitialized(const Subresources& range, VkImageAspectFlags aspec
 }
 
 Status Texture::prepareSlowly(const Subresources& range, VkImageAspectFlags aspects) {
-  NGPU_TRY(checkNotEvicted());
+  NGPU_TRY(checkNotReleased());
   const auto missing = [&](uint32_t mip, uint32_t layer) {
     return uninitialized_[mip * all().layerCount + layer] & aspects;
   };
@@ -223,7 +223,7 @@ void Texture::copyZeros(const Subresources& range) {
 }
 
 Result<VkImageView> Texture::viewHandle(const TextureViewDescriptor& view, ViewRole role) {
-  NGPU_TRY(checkNotEvicted());
+  NGPU_TRY(checkNotReleased());
   const bool isReinterpreted = format().color && view.format != descriptor_.format;
   const uint64_t key = keyOf(view, role, isReinterpreted);
   if (const auto found = views_.find(key); found != views_.end()) return found->second;

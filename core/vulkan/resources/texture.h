@@ -21,7 +21,7 @@ class Texture final : public DeviceChild {
  public:
   static Result<Owned<Texture>> create(Context& context, const TextureDescriptor& descriptor);
   Texture(Context& context, const TextureDescriptor& descriptor);
-  ~Texture() override { evict(); }
+  ~Texture() override { release(); }
 
   VkImage handle() const { return handle_; }
   const TextureDescriptor& descriptor() const { return descriptor_; }
@@ -51,7 +51,7 @@ class Texture final : public DeviceChild {
   std::vector<ImageState> states{1};
 
  private:
-  void giveUp() override;
+  void releaseHandles() override;
   Status createImage();
   Status prepareSlowly(const Subresources& range, VkImageAspectFlags aspects);
   void recordClear(const Subresources& range, VkImageAspectFlags aspects);

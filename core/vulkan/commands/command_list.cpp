@@ -1,6 +1,6 @@
-#include "model/commands.h"
+#include "vulkan/commands/command_list.h"
 
-namespace ngpu {
+namespace ngpu::vulkan {
 
 void CommandList::grow(size_t units) {
   constexpr size_t kFirstCapacity = 64;
@@ -14,4 +14,4 @@ void CommandList::grow(size_t units) {
   limit_ = grown + capacity;
 }
 
-}  // namespace ngpu
+}  // namespace ngpu::vulkan

@@ -13,9 +13,9 @@
 #include <type_traits>
 #include <utility>
 
-#include "model/descriptors.h"
+#include "vulkan/descriptors.h"
 
-namespace ngpu {
+namespace ngpu::vulkan {
 
 class CommandList;
 
@@ -30,14 +30,14 @@ class CommandList;
 
 struct TimestampWrites {
   static constexpr uint32_t kNone = UINT32_MAX;
-  vulkan::QuerySet* querySet = nullptr;
+  QuerySet* querySet = nullptr;
   uint32_t beginIndex = kNone;
   uint32_t endIndex = kNone;
 };
 
 struct ColorAttachment {
-  vulkan::TextureView* view = nullptr;  // Null for a hole.
-  vulkan::TextureView* resolveTarget = nullptr;
+  TextureView* view = nullptr;  // Null for a hole.
+  TextureView* resolveTarget = nullptr;
   uint32_t depthSlice = 0;
   LoadOp loadOp = LoadOp::Load;
   StoreOp storeOp = StoreOp::Store;
@@ -46,7 +46,7 @@ struct ColorAttachment {
 
 // The members for an aspect that the format lacks are ignored, and so are the operations of a read-only aspect.
 struct DepthStencilAttachment {
-  vulkan::TextureView* view = nullptr;  // Null when there is none.
+  TextureView* view = nullptr;  // Null when there is none.
   float depthClearValue = 0;
   uint32_t stencilClearValue = 0;
   LoadOp depthLoadOp = LoadOp::Load;
@@ -61,21 +61,21 @@ struct DepthStencilAttachment {
 namespace cmd {
 
 struct CopyBufferToBuffer {
-  vulkan::Buffer* source;
+  Buffer* source;
   uint64_t sourceOffset;
-  vulkan::Buffer* destination;
+  Buffer* destination;
   uint64_t destinationOffset;
   uint64_t size;
 };
 struct CopyBufferToTexture {
-  vulkan::Buffer* source;
+  Buffer* source;
   TexelLayout layout;
   TexelPlace destination;
   Extent3D size;
 };
 struct CopyTextureToBuffer {
   TexelPlace source;
-  vulkan::Buffer* destination;
+  Buffer* destination;
   TexelLayout layout;
   Extent3D size;
 };
@@ -85,15 +85,15 @@ struct CopyTextureToTexture {
   Extent3D size;
 };
 struct ClearBuffer {
-  vulkan::Buffer* buffer;
+  Buffer* buffer;
   uint64_t offset;
   uint64_t size;
 };
 struct ResolveQuerySet {
-  vulkan::QuerySet* querySet;
+  QuerySet* querySet;
   uint32_t firstQuery;
   uint32_t queryCount;
-  vulkan::Buffer* destination;
+  Buffer* destination;
   uint64_t destinationOffset;
 };
 
@@ -111,14 +111,14 @@ struct BeginComputePass {
 struct BeginRenderPass {
   using Tail = ColorAttachment;
   DepthStencilAttachment depthStencil;
-  vulkan::QuerySet* occlusionQuerySet;
+  QuerySet* occlusionQuerySet;
   TimestampWrites timestamps;
 };
 struct EndPass {};
 
 struct SetBindGroup {
-  using Tail = uint32_t;     // The dynamic offsets.
-  vulkan::BindGroup* group;  // Null unsets.
+  using Tail = uint32_t;  // The dynamic offsets.
+  BindGroup* group;       // Null unsets.
   uint32_t index;
 };
 struct SetImmediates {
@@ -127,27 +127,27 @@ struct SetImmediates {
 };
 
 struct SetComputePipeline {
-  vulkan::ComputePipeline* pipeline;
+  ComputePipeline* pipeline;
 };
 struct Dispatch {
   uint32_t x, y, z;
 };
 struct DispatchIndirect {
-  vulkan::Buffer* buffer;
+  Buffer* buffer;
   uint64_t offset;
 };
 
 struct SetRenderPipeline {
-  vulkan::RenderPipeline* pipeline;
+  RenderPipeline* pipeline;
 };
 struct SetVertexBuffer {
-  vulkan::Buffer* buffer;  // Null unsets.
+  Buffer* buffer;  // Null unsets.
   uint64_t offset;
   uint64_t size;
   uint32_t slot;
 };
 struct SetIndexBuffer {
-  vulkan::Buffer* buffer;
+  Buffer* buffer;
   uint64_t offset;
   uint64_t size;
   IndexFormat format;
@@ -161,7 +161,7 @@ struct DrawIndexed {
   uint32_t firstInstance;
 };
 struct DrawIndirect {
-  vulkan::Buffer* buffer;
+  Buffer* buffer;
   uint64_t offset;
   bool indexed;
 };
@@ -259,4 +259,4 @@ class CommandList {
   Command* limit_ = nullptr;
 };
 
-}  // namespace ngpu
+}  // namespace ngpu::vulkan

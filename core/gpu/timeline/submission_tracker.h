@@ -1,0 +1,43 @@
+// What a device has submitted: waits for it, retires it, and holds back a program that outruns the GPU.
+//
+// For tasks of the timeline, except where a member says otherwise.
+#pragma once
+
+#include "loop/completion_watcher.h"
+#include "vulkan/device.h"
+
+namespace ngpu::gpu {
+
+class DeviceTimeline;
+
+class SubmissionTracker final : public loop::CompletionWatcher::Source {
+ public:
+  SubmissionTracker(DeviceTimeline& timeline, double watchdogMs) : timeline_(timeline), watcher_(watchdogMs) {}
+
+  // Call after anything that may have made the backend submit.
+  void noteSubmissions();
+  // Calls back, on any thread, once the GPU has finished the submission. Never, if the device is lost first.
+  void whenComplete(vulkan::Serial serial, loop::Task callback);
+  // False when the device is lost first.
+  bool await(vulkan::Serial serial) { return watcher_.await(serial); }
+  // Blocks while too much waits for the GPU. False when new work is pointless, as the device is about to be lost.
+  Result<bool> makeRoom();
+
+  // Any thread.
+  bool isGpuIdle() { return watcher_.unfinished() == 0; }
+  void stop() { watcher_.stop(); }
+
+ private:
+  Result<bool> waitFor(uint64_t serial, std::chrono::nanoseconds timeout) override;
+  void onCaughtUp() override;
+  void onFailure(Status failure) override;
+
+  bool isCongested();
+  void retire();
+
+  DeviceTimeline& timeline_;
+  loop::CompletionWatcher watcher_;
+  vulkan::Serial lastNoted_ = 0;
+};
+
+}  // namespace ngpu::gpu
