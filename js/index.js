@@ -1,66 +1,10 @@
 // The package's entry; index.d.ts documents it. Loading it changes no global and loads no addon.
 'use strict';
 
-const { addon } = require('./api/channel.js');
-const { errorClasses } = require('./api/errors.js');
-const { classes, namespaces, unwrap, wrap } = require('./api/generated.js');
-const { Host } = require('./api/gpu.js');
-const { GPUSupportedFeatures, WGSLLanguageFeatures } = require('./api/setlike.js');
-const { toDOMString } = require('./api/webidl.js');
-const { resolveOptions } = require('./host/options.js');
-const { GPUCanvasContext } = require('./web/canvas/canvas-context.js');
+const entry = require('./host/entry.js');
+const { providers } = require('./api/hooks.js');
 
-const handWritten = [...errorClasses, GPUSupportedFeatures, WGSLLanguageFeatures, GPUCanvasContext];
+// Without the web globals the only image is an ImageData of another library, so few programs come to load this.
+providers.externalImages ??= () => require('./web/image/external-image.js');
 
-/** @type {Record<string, unknown>} */
-const globals = { ...classes, ...namespaces, ...Object.fromEntries(handWritten.map((type) => [type.name, type])) };
-
-/** Reads the environment when it is first used, so that a bad variable cannot fail a require(). @type {GPU} */
-const gpu = wrap.GPU(new Host(() => resolveOptions(undefined)));
-
-/** @param {unknown} value @returns {Host} */
-const hostOf = (value) => unwrap.GPU(value, 'gpu');
-
-/** @param {any} [options] @returns {GPU} */
-function create(options) {
-  const resolved = resolveOptions(options);
-  return wrap.GPU(new Host(() => resolved));
-}
-
-/** @param {object} target @param {string} name @param {unknown} value @param {boolean} enumerable */
-const define = (target, name, value, enumerable) =>
-  Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true });
-
-/** @param {any} [options] @returns {GPU} */
-function install(options) {
-  const installed = options === undefined ? gpu : create(options);
-  for (const [name, value] of Object.entries(globals)) define(globalThis, name, value, false);
-  if (globalThis.navigator == null) define(globalThis, 'navigator', {}, true);
-  define(globalThis.navigator, 'gpu', installed, true);
-  return installed;
-}
-
-/** @param {GPU} of @returns {Promise<GPUAdapter[]>} */
-async function listAdapters(of = gpu) {
-  const { adapters } = await hostOf(of).findAdapters();
-  return adapters.map((adapter) => wrap.GPUAdapter(adapter));
-}
-
-/** @param {GPUDevice} device @param {string} message */
-function loseDevice(device, message = 'loseDevice() was called.') {
-  unwrap.GPUDevice(device, 'device').state.lose('unknown', toDOMString(message, 'message'));
-}
-
-/** @param {GPU} of */
-function expireAdapters(of = gpu) {
-  hostOf(of).expireAdapters();
-}
-
-/** @param {GPUDevice} device @returns {{ buffers: number, textures: number, reserved: number }} */
-function memoryUsage(device) {
-  const { stream } = unwrap.GPUDevice(device, 'device');
-  stream.flush();
-  return addon().memoryUsage(stream.native);
-}
-
-module.exports = { create, expireAdapters, globals, gpu, install, listAdapters, loseDevice, memoryUsage };
+module.exports = entry;

@@ -29,14 +29,14 @@ const LIBRARIES = [
   [/^fmt\//, Object.keys(CPP_LAYERS)],
   [/^xxhash\.h$/, ['base']],
   [/^spirv\//, ['wgsl', 'vulkan']],
-  [/^(vulkan\/|volk\.h$)/, ['vulkan']],
+  [/^vulkan\//, ['vulkan']],
   [/^uv\.h$/, ['loop']],
   [/^(napi|node_api)\.h$/, ['binding']],
 ];
 const SYSTEM_TEST = /^\s*#\s*(?:el)?if.*\b(_WIN32|__linux__|__APPLE__|__GLIBC__|__unix__)\b/gm;
 
 /** Each may use those before it. '' is the package's entry files, which lie in js/ itself. */
-const JS_LAYERS = ['generated', 'api', 'host', '', 'web', 'page', 'cli'];
+const JS_LAYERS = ['generated', 'api', 'host', 'web', '', 'page', 'cli'];
 
 const root = process.argv[2] ?? '.';
 /** @type {string[]} */

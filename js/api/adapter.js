@@ -2,7 +2,7 @@
 'use strict';
 
 const { Device } = require('./device.js');
-const { implement, wrap } = require('./generated.js');
+const { wrap } = require('./generated.js');
 const { GPUSupportedFeatures } = require('./setlike.js');
 const { INTERNAL } = require('./webidl.js');
 
@@ -21,7 +21,7 @@ const { INTERNAL } = require('./webidl.js');
  * @property {string} name
  * @property {string} driver
  * @property {string} type
- * @property {{ id: string, symptom: string, remedy: string }[]} faults
+ * @property {string[]} faults
  */
 
 class Adapter {
@@ -60,6 +60,6 @@ class Adapter {
   }
 }
 
-implement('GPUAdapter', { requestDevice: (self, descriptor) => Device.open(self, descriptor) });
+const adapterSteps = { requestDevice: Device.open };
 
-module.exports = { Adapter };
+module.exports = { Adapter, adapterSteps };

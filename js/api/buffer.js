@@ -8,19 +8,26 @@ const { constants } = require('node:buffer');
 const { setImmediate } = require('node:timers/promises');
 const { allBytes } = require('./bytes.js');
 const { addon } = require('./channel.js');
-const { commands } = require('./commands.js');
-const { implement, namespaces } = require('./generated.js');
+const { commands, namespaces } = require('./generated.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
+
+/**
+ * @typedef {object} Range
+ * @property {number} start
+ * @property {number} end
+ * @property {ArrayBuffer} bytes
+ * @property {unknown} block The addon's hold on the memory of `bytes`, if they are writable or large.
+ */
 
 /**
  * @typedef {object} Mapping
  * @property {number} start
  * @property {number} end
  * @property {boolean} writable
- * @property {unknown} memory The addon's hold on the mapped bytes. Undefined for mappedAtCreation.
- * @property {ArrayBuffer} [whole] Allocated with a buffer that is mappedAtCreation, which is when that may fail.
- * @property {{ start: number, end: number, bytes: ArrayBuffer }[]} ranges Those handed out, in order of position.
+ * @property {number} id What the addon knows the mapped bytes by. 0 for mappedAtCreation.
+ * @property {Range} [whole] Allocated with a buffer that is mappedAtCreation, which is when that may fail.
+ * @property {Range[]} ranges Those handed out, in order of position.
  */
 
 const { transfer } = /** @type {any} */ (ArrayBuffer.prototype);
@@ -71,18 +78,38 @@ function unmap(self, keepWrites) {
   self.stream.mappedBuffers.delete(self.id);
   abortMap?.(new DOMException('The buffer was unmapped or destroyed before mapAsync() finished.', 'AbortError'));
   if (mapping) endMapping(self, mapping, keepWrites && mapping.writable);
-  commands.GPUBuffer.unmap(self);
+  else commands.GPUBuffer.unmap(self);
+}
+
+/**
+ * A browser forbids detaching a range. Node has no way to, so what the program wrote is taken from the block behind it.
+ * @param {Handle} self @param {Range} range
+ */
+function contentsOf(self, { start, end, bytes, block }) {
+  if (bytes.byteLength === end - start) return bytes;
+  const problem = `GPUBuffer.unmap: bytes ${start} to ${end} of ${describe(self)} were detached while mapped`;
+  const kept = addon().copyBlock(block, end - start);
+  if (!kept) throw new TypeError(`${problem}, by a transfer or a BYOB read, so what was written to them is lost.`);
+  self.stream.device.state.warn(`${problem}. They are kept, but a browser throws at such a transfer or BYOB read.`);
+  return kept;
 }
 
 /** @param {Handle} self @param {Mapping} mapping @param {boolean} writeBack */
-function endMapping(self, { memory, whole, ranges }, writeBack) {
-  for (const { start, bytes } of ranges) {
-    if (writeBack && memory) addon().writeMapping(memory, start, bytes);
-    else if (writeBack) commands.GPUBuffer.initialize(self, start, allBytes(bytes));
-    detach(bytes);
+function endMapping(self, { id, whole, ranges }, writeBack) {
+  const { stream } = self;
+  try {
+    for (const range of writeBack ? ranges : []) {
+      if (id) addon().writeMapping(stream.native, id, range.start, contentsOf(self, range));
+      else commands.GPUBuffer.initialize(self, range.start, allBytes(contentsOf(self, range)));
+    }
+  } finally {
+    for (const { bytes, block } of whole ? [...ranges, whole] : ranges) {
+      detach(bytes);
+      if (block && block !== self.state.spare) addon().releaseBlock(block);
+    }
+    stream.releaseMapping(self.id);
+    commands.GPUBuffer.unmap(self);
   }
-  if (whole) detach(whole);
-  if (memory) addon().releaseMapping(memory);
 }
 
 /** @param {import('./stream.js').Stream} stream */
@@ -118,9 +145,10 @@ function faultOfRange(mapping, start, end) {
   return other && `bytes ${start} to ${end} overlap an earlier range, ${other.start} to ${other.end}`;
 }
 
-/** @param {number} size @param {unknown} [spare] @returns {ArrayBuffer} */
-function newRange(size, spare) {
-  return (size > 0 && size <= constants.MAX_LENGTH && addon().newRange(size, spare)) || new ArrayBuffer(size);
+/** @param {number} start @param {number} size @param {unknown} block @returns {Range} */
+function newRange(start, size, block) {
+  const bytes = (size > 0 && size <= constants.MAX_LENGTH && addon().newRange(size, block)) || new ArrayBuffer(size);
+  return { start, end: start + size, bytes, block };
 }
 
 /** @param {ArrayBuffer} range */
@@ -132,13 +160,15 @@ function detach(range) {
   }
 }
 
-/** @param {BufferState} state @param {number} start @param {number} size @returns {ArrayBuffer} */
-function bytesOfRange(state, start, size) {
-  const { memory, whole } = /** @type {Mapping} */ (state.mapping);
-  if (!memory) return size > 0 && size === whole?.byteLength ? whole : newRange(size);
-  const bytes = newRange(size, size >= LARGE_RANGE ? (state.spare ??= addon().newSpare()) : undefined);
-  addon().readMapping(memory, start, bytes);
-  return bytes;
+/** @param {Handle} self @param {number} start @param {number} size @returns {Range} */
+function rangeOf({ state, stream }, start, size) {
+  const { id, whole, writable, ranges } = /** @type {Mapping} */ (state.mapping);
+  if (size > 0 && size === whole?.end) return whole;
+  const takesSpare = id !== 0 && size >= LARGE_RANGE && !ranges.some(({ block }) => block && block === state.spare);
+  const block = takesSpare ? (state.spare ??= addon().newBlock()) : writable ? addon().newBlock() : undefined;
+  const range = newRange(start, size, block);
+  if (id) addon().readMapping(stream.native, id, start, range.bytes);
+  return range;
 }
 
 /** @param {Handle} self @returns {Promise<never>} */
@@ -151,26 +181,24 @@ async function refuseSecondMap(self) {
   throw new DOMException(message, 'OperationError');
 }
 
-implement('GPUDevice', {
-  /** @param {Handle} self @param {{ size: number, usage: number, mappedAtCreation: boolean }} descriptor */
-  createBuffer(self, descriptor) {
-    const { size, usage, mappedAtCreation } = descriptor;
-    const state = new BufferState(size, usage);
-    if (mappedAtCreation) {
-      if (size % 4 !== 0) {
-        throw new RangeError(`GPUDevice.createBuffer: size (${size}) must be a multiple of 4 with mappedAtCreation.`);
-      }
-      const whole = newRange(size);
-      state.mapping = { start: 0, end: size, writable: true, memory: undefined, whole, ranges: [] };
+/** @param {Handle} self @param {{ size: number, usage: number, mappedAtCreation: boolean }} descriptor */
+function createBuffer(self, descriptor) {
+  const { size, usage, mappedAtCreation } = descriptor;
+  const state = new BufferState(size, usage);
+  if (mappedAtCreation) {
+    if (size % 4 !== 0) {
+      throw new RangeError(`GPUDevice.createBuffer: size (${size}) must be a multiple of 4 with mappedAtCreation.`);
     }
-    const buffer = commands.GPUDevice.createBuffer(self, descriptor);
-    buffer.state = state;
-    if (mappedAtCreation) listAsMapped(buffer);
-    return buffer;
-  },
-});
+    const whole = newRange(0, size, addon().newBlock());
+    state.mapping = { start: 0, end: size, writable: true, id: 0, whole, ranges: [] };
+  }
+  const buffer = commands.GPUDevice.createBuffer(self, descriptor);
+  buffer.state = state;
+  if (mappedAtCreation) listAsMapped(buffer);
+  return buffer;
+}
 
-implement('GPUBuffer', {
+const bufferSteps = {
   /** @param {Handle} self @param {number} mode @param {number} offset @param {number | undefined} size */
   mapAsync(self, mode, offset, size) {
     /** @type {BufferState} */
@@ -178,16 +206,17 @@ implement('GPUBuffer', {
     if (state.mapState !== 'unmapped') return refuseSecondMap(self);
     return new Promise((resolve, reject) => {
       /** @type {import('./channel.js').Listener} */
-      function onAnswer(type, value) {
+      function onAnswer(type, value, id) {
         // A map that was pending when the program lost the device fails, even if the GPU had just finished.
         const succeeds = type === 'mapped' && state.abortMap === reject && !self.stream.device.state.ending;
-        if (type === 'mapped' && !succeeds) addon().releaseMapping(value);
+        if (type === 'mapped' && !succeeds) addon().releaseMapping(self.stream.native, id);
         if (state.abortMap !== reject) return;
         state.abortMap = undefined;
         if (succeeds) {
           const writable = mode === namespaces.GPUMapMode.WRITE;
           const end = size === undefined ? state.size : offset + size;
-          state.mapping = { start: offset, end, writable, memory: value, whole: undefined, ranges: [] };
+          state.mapping = { start: offset, end, writable, id, whole: undefined, ranges: [] };
+          self.stream.mappings.set(self.id, id);
           return resolve(undefined);
         }
         self.stream.mappedBuffers.delete(self.id);
@@ -208,11 +237,10 @@ implement('GPUBuffer', {
     const fault = faultOfRange(mapping, start, end);
     if (fault) throw new DOMException(`GPUBuffer.getMappedRange of ${describe(self)}: ${fault}.`, 'OperationError');
 
-    const bytes = bytesOfRange(self.state, start, size);
-
-    owners.set(bytes, self);
-    mapping.ranges.splice(placeOf(mapping.ranges, start, end), 0, { start, end, bytes });
-    return bytes;
+    const range = rangeOf(self, start, size);
+    owners.set(range.bytes, self);
+    mapping.ranges.splice(placeOf(mapping.ranges, start, end), 0, range);
+    return range.bytes;
   },
 
   /** @param {Handle} self */
@@ -221,9 +249,9 @@ implement('GPUBuffer', {
   /** @param {Handle} self */
   destroy(self) {
     unmap(self, false);
-    if (self.state.spare) addon().releaseSpare(self.state.spare);
+    if (self.state.spare) addon().releaseBlock(self.state.spare);
     commands.GPUBuffer.destroy(self);
   },
-});
+};
 
-module.exports = { unmapAll };
+module.exports = { bufferSteps, createBuffer, unmapAll };

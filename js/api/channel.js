@@ -1,12 +1,14 @@
-// Answers and news from the addon, which delivers them on the event loop as (target, request, type, value).
+// Answers and notifications from the addon, which delivers them on the event loop as (target, request, type, value).
 //
 // A channel is one target: a GPU object or a device. It is kept alive, and the event loop is held open, exactly while
 // it expects something.
 'use strict';
 
+const { AsyncResource } = require('node:async_hooks');
 const { setImmediate } = require('node:timers');
+const { providers } = require('./hooks.js');
 
-/** @typedef {(type: string, value: any) => void} Listener */
+/** @typedef {(type: string, value: any, request: number) => void} Listener */
 
 /**
  * Jest loads these modules anew for each test file, over one addon, so what names a channel is kept on the addon.
@@ -20,7 +22,7 @@ let loadedAddon;
 /** The addon, which is loaded when it is first needed. */
 function addon() {
   if (loadedAddon) return loadedAddon;
-  const loaded = require('../host/addon.js');
+  const loaded = providers.loadAddon();
   routes = loaded.routes ??= { channels: new Map(), expecting: new Set(), lastTarget: 0 };
   loaded.listen(deliver);
   return (loadedAddon = loaded);
@@ -41,11 +43,13 @@ class Channel {
   #lastRequest = 0;
   #batchesStarted = 0;
   #batchesFinished = 0;
-  #onNews;
+  #onNotification;
+  /** Listeners see the AsyncLocalStorage of the call that made the channel. A promise brings its own. */
+  #scope = new AsyncResource('WEBGPU');
 
-  /** @param {Listener} [onNews] Gets the events that answer no request. */
-  constructor(onNews = () => {}) {
-    this.#onNews = onNews;
+  /** @param {Listener} [onNotification] Gets the events that answer no request. */
+  constructor(onNotification = () => {}) {
+    this.#onNotification = onNotification;
     routes.channels.set(this.target, new WeakRef(this));
     forgotten.register(this, this.target);
   }
@@ -64,7 +68,7 @@ class Channel {
     return sent;
   }
 
-  /** A batch may yet bring news. The addon says 'idle', with the number of such batches, when it has brought all. */
+  /** A batch may yet cause notifications. The addon says 'idle', with the number of such batches, when all have come. */
   expectIdle() {
     this.#batchesStarted++;
     this.#updateHold();
@@ -83,12 +87,12 @@ class Channel {
     if (onAnswer) {
       this.#requests.delete(request);
       this.#updateHold();
-      onAnswer(type, value);
+      onAnswer(type, value, request);
     } else if (type === 'idle') {
       this.#batchesFinished = value;
       this.#updateHold();
     } else if (request === 0 && !this.closed) {
-      this.#onNews(type, value);
+      this.#scope.runInAsyncScope(this.#onNotification, undefined, type, value, request);
     }
   }
 

@@ -5,30 +5,17 @@ const { unmapAll } = require('./buffer.js');
 const { Channel, addon } = require('./channel.js');
 const { GPUUncapturedErrorEvent, errorFrom } = require('./errors.js');
 const { requireFeature } = require('./features.js');
-const { commands } = require('./commands.js');
-const { implement, wrap } = require('./generated.js');
+const { commands, wrap } = require('./generated.js');
+const { observers } = require('./hooks.js');
 const { GPUSupportedFeatures } = require('./setlike.js');
 const { Handle, Stream } = require('./stream.js');
 const { INTERNAL, isObject } = require('./webidl.js');
-require('./encoders.js');
-require('./pipeline.js');
-require('./queue.js');
-require('./texture.js');
-
-/** Told of the devices of every GPU object. */
-const observers = {
-  /** @type {Set<(device: GPUDevice) => void>} */
-  deviceCreated: new Set(),
-  /** @type {Set<(error: object, device: GPUDevice) => void>} */
-  uncapturedError: new Set(),
-};
 
 /** The state of a GPUDevice's handle. */
 class Device {
   /** Set at once by destroy() and loseDevice(), before `lost` settles. */
   ending = false;
   #stream;
-  #warn;
   /** @type {(info: object) => void} */
   #settleLost = () => {};
   /** @type {any} */
@@ -59,10 +46,18 @@ class Device {
    * @param {() => void} onOpened Also called for a device that starts out lost.
    */
   constructor(adapter, { label, defaultQueue, requiredFeatures, requiredLimits }, onOpened) {
-    const channel = new Channel((type, value) => this.#hear(type, value));
+    const channel = new Channel((type, value) => this.#onNotification(type, value));
     const limits = requiredLimits.filter(([, value]) => value !== undefined);
     const grant = channel.request((request) => {
-      const answer = addon().requestDevice(adapter.offer.native, channel.target, request, requiredFeatures, limits);
+      const { offer, host } = adapter;
+      const answer = addon().requestDevice(
+        offer.native,
+        channel.target,
+        request,
+        requiredFeatures,
+        limits,
+        host.native,
+      );
       if (answer.refusal === 'TypeError') throw new TypeError(answer.message);
       if (answer.refusal) throw new DOMException(answer.message, answer.refusal);
       return answer;
@@ -72,7 +67,7 @@ class Device {
     stream.native = grant.native;
     stream.device.text = label;
     stream.device.state = this;
-    this.#warn = adapter.host.options.onWarning;
+    this.warn = adapter.host.options.onWarning;
     /** @type {Set<string>} */
     this.featureNames = new Set(grant.features);
     this.adapterFeatures = adapter.offer.features;
@@ -111,14 +106,14 @@ class Device {
   }
 
   /** @param {string} type @param {any} value */
-  #hear(type, value) {
+  #onNotification(type, value) {
     if (type === 'error') this.#reportUncaptured(errorFrom(value));
-    else if (type === 'warning') this.#warn(value);
+    else if (type === 'warning') this.warn(value);
     else if (type === 'lost') {
       this.ending = true;
       this.#settleLost(wrap.GPUDeviceLostInfo(value));
       this.#stream.channel.close();
-      if (value.reason !== 'destroyed') this.#warn(`A device was lost. ${value.message}`);
+      if (value.reason !== 'destroyed') this.warn(`A device was lost. ${value.message}`);
     }
   }
 
@@ -126,12 +121,12 @@ class Device {
   #reportUncaptured(error) {
     const event = new GPUUncapturedErrorEvent('uncapturederror', { error, cancelable: true });
     if (!EventTarget.prototype.dispatchEvent.call(this.wrapper, event)) return;
-    this.#warn(`Uncaptured ${error.constructor.name}: ${error.message}`);
+    this.warn(`Uncaptured ${error.constructor.name}: ${error.message}`);
     for (const observer of observers.uncapturedError) observer(error, this.wrapper);
   }
 }
 
-implement('GPUDevice', {
+const deviceSteps = {
   /** @param {Handle} self */
   destroy(self) {
     unmapAll(self.stream);
@@ -157,6 +152,6 @@ implement('GPUDevice', {
     querySet.state = descriptor;
     return querySet;
   },
-});
+};
 
-module.exports = { Device, observers };
+module.exports = { Device, deviceSteps };

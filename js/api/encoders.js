@@ -3,15 +3,15 @@
 
 const { wordsOf } = require('./bytes.js');
 const { requireFormatFeature } = require('./features.js');
-const { commands } = require('./commands.js');
-const { implement } = require('./generated.js');
+const { commands } = require('./generated.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 
-for (const name of ['GPUComputePassEncoder', 'GPURenderPassEncoder', 'GPURenderBundleEncoder']) {
+/** @param {string} name An interface that takes bind groups. */
+function bindingSteps(name) {
   const { setBindGroup, setImmediates } = commands[name];
   const call = `${name}.setImmediates`;
-  implement(name, {
+  return {
     /** @param {Handle} self @param {number} index @param {Handle | null} group @param {Uint32Array} data @param {number} start @param {number} count */
     setBindGroupWith5Arguments(self, index, group, data, start, count) {
       if (start + count > data.length) {
@@ -27,37 +27,27 @@ for (const name of ['GPUComputePassEncoder', 'GPURenderPassEncoder', 'GPURenderB
     /** @param {Handle} self @param {number} rangeOffset @param {ArrayBufferView} data @param {number} offset @param {number | undefined} size */
     setImmediates: (self, rangeOffset, data, offset, size) =>
       setImmediates(self, rangeOffset, wordsOf(call, data, offset, size)),
-  });
+  };
 }
 
-for (const [name, last] of [
-  ['GPUCommandEncoder', 'finish'],
-  ['GPURenderBundleEncoder', 'finish'],
-  ['GPUComputePassEncoder', 'end'],
-  ['GPURenderPassEncoder', 'end'],
-]) {
-  const write = commands[name][last];
-  implement(name, {
-    /** @param {Handle} self @param {object} [descriptor] */
-    [last](self, descriptor) {
-      const made = write(self, descriptor);
-      self.spend();
-      return made;
-    },
-  });
+/**
+ * For the call that uses an encoder up.
+ * @type {(write: Function) => (self: Handle, descriptor?: object) => unknown}
+ */
+const spending = (write) => (self, descriptor) => {
+  const made = write(self, descriptor);
+  self.spend();
+  return made;
+};
+
+/** @param {Handle} self @param {Handle} source @param {Handle} destination @param {number | undefined} size */
+const copyBufferToBufferWith3Arguments = (self, source, destination, size) =>
+  commands.GPUCommandEncoder.copyBufferToBuffer(self, source, 0, destination, 0, size);
+
+/** @param {Handle} self @param {{ colorFormats: (string | null)[], depthStencilFormat?: string }} descriptor */
+function createRenderBundleEncoder(self, descriptor) {
+  for (const format of [...descriptor.colorFormats, descriptor.depthStencilFormat]) requireFormatFeature(self, format);
+  return commands.GPUDevice.createRenderBundleEncoder(self, descriptor);
 }
 
-implement('GPUCommandEncoder', {
-  /** @param {Handle} self @param {Handle} source @param {Handle} destination @param {number | undefined} size */
-  copyBufferToBufferWith3Arguments: (self, source, destination, size) =>
-    commands.GPUCommandEncoder.copyBufferToBuffer(self, source, 0, destination, 0, size),
-});
-
-implement('GPUDevice', {
-  /** @param {Handle} self @param {{ colorFormats: (string | null)[], depthStencilFormat?: string }} descriptor */
-  createRenderBundleEncoder(self, descriptor) {
-    for (const format of [...descriptor.colorFormats, descriptor.depthStencilFormat])
-      requireFormatFeature(self, format);
-    return commands.GPUDevice.createRenderBundleEncoder(self, descriptor);
-  },
-});
+module.exports = { bindingSteps, copyBufferToBufferWith3Arguments, createRenderBundleEncoder, spending };

@@ -2,7 +2,16 @@
 'use strict';
 
 const { convert } = require('./generated.js');
-const { INTERNAL, asInterface, isObject, notA, toDictionary, toDOMString, tooFew } = require('./webidl.js');
+const {
+  INTERNAL,
+  asInterface,
+  isObject,
+  notA,
+  toDictionary,
+  toDOMString,
+  tooFew,
+  wrongReceiver,
+} = require('./webidl.js');
 
 /** @type {(value: object) => boolean} */
 let isGPUError;
@@ -21,7 +30,7 @@ class GPUError {
   }
 
   get message() {
-    return this.#message;
+    return isObject(this) && #message in this ? this.#message : wrongReceiver(this, 'GPUError.message');
   }
 }
 
@@ -59,7 +68,7 @@ class GPUPipelineError extends DOMException {
   }
 
   get reason() {
-    return this.#reason;
+    return isObject(this) && #reason in this ? this.#reason : wrongReceiver(this, 'GPUPipelineError.reason');
   }
 }
 
@@ -75,11 +84,13 @@ class GPUUncapturedErrorEvent extends Event {
   }
 
   get error() {
-    return this.#error;
+    return isObject(this) && #error in this ? this.#error : wrongReceiver(this, 'GPUUncapturedErrorEvent.error');
   }
 }
 
 const errorClasses = [GPUError, ...Object.values(ERROR_CLASSES), GPUPipelineError, GPUUncapturedErrorEvent];
 errorClasses.forEach(asInterface);
+// In a realm whose DOMException is another's, such as Jest's, an exception is known only by the tag that it inherits.
+if (!(DOMException.prototype instanceof Error)) Reflect.deleteProperty(GPUPipelineError.prototype, Symbol.toStringTag);
 
 module.exports = { GPUPipelineError, GPUUncapturedErrorEvent, errorClasses, errorFrom };

@@ -1,36 +1,27 @@
 // The code that the build generates from the IDL (see scripts/generate), with the types that it has.
 'use strict';
 
-/** @param {string} name @returns {any} */
-function load(name) {
-  try {
-    return require(`../generated/${name}.js`);
-  } catch (error) {
-    require('../host/addon.js'); // Throws a better message when the cause is that nothing has been built.
-    throw error;
-  }
-}
-
 /**
  * @type {{
  *   classes: Record<string, Function>,
  *   namespaces: Record<string, Record<string, number>>,
- *   behaviours: Record<string, Record<string, Function>>,
+ *   behaviours: Record<string, Record<string, Function | undefined>>,
  *   wrap: Record<string, (implementation: object) => any>,
  *   unwrap: Record<string, (value: unknown, what: string) => any>,
  *   convert: Record<string, (value: unknown) => any>,
  *   featureNames: string[],
  * }}
  */
-const { classes, namespaces, behaviours, wrap, unwrap, convert, featureNames } = load('interfaces');
+const { classes, namespaces, behaviours, wrap, unwrap, convert, featureNames } = /** @type {any} */ (
+  require('../generated/interfaces.js')
+);
 
 /**
- * Gives operations of an interface the steps that they run in JS. Each gets the implementation and converted arguments.
- * @param {string} name
- * @param {Record<string, (self: any, ...values: any[]) => unknown>} operations
+ * The writers of the stream, by interface and operation.
+ * @type {Record<string, Record<string, (self: import('./stream.js').Handle, ...values: any[]) => any>>}
  */
-function implement(name, operations) {
-  Object.assign(behaviours[name], operations);
-}
+const commands = /** @type {any} */ (require('../generated/commands.js'));
 
-module.exports = { classes, namespaces, wrap, unwrap, convert, featureNames, implement, load };
+const protocol = require('../generated/protocol.js');
+
+module.exports = { behaviours, classes, commands, convert, featureNames, namespaces, protocol, unwrap, wrap };

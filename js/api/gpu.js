@@ -1,13 +1,20 @@
 // navigator.gpu: one host's options, and the search for adapters.
 'use strict';
 
+const { Adapter } = require('./adapter.js');
 const { Channel, addon } = require('./channel.js');
-const { classes, implement, unwrap, wrap } = require('./generated.js');
+const { classes, unwrap, wrap } = require('./generated.js');
 const { WGSLLanguageFeatures } = require('./setlike.js');
 const idl = require('./webidl.js');
 
-/** @typedef {import('./adapter.js').Adapter} Adapter */
-/** @typedef {import('../host/options.js').ResolvedOptions} ResolvedOptions */
+/**
+ * The options that are read here. The addon reads the rest.
+ * @typedef {object} HostOptions
+ * @property {string} identifiers
+ * @property {((fields: string[]) => boolean | Promise<boolean>) | null} allowUnmask
+ * @property {(message: string) => void} onWarning
+ * @property {() => Promise<void>} [onNoAdapter] May reject, in place of the warning and the null.
+ */
 /** @typedef {{ powerPreference?: string, forceFallbackAdapter?: boolean, featureLevel?: string }} AdapterRequest */
 /**
  * @typedef {object} SearchNotes What the search for adapters has to say beside them.
@@ -25,14 +32,14 @@ class Host {
   /** The warnings about GPUs that were passed over, each of which is given once. @type {Set<string>} */
   warned = new Set();
   #resolveOptions;
-  /** @type {ResolvedOptions | undefined} */
+  /** @type {HostOptions | undefined} */
   #options;
   /** @type {unknown} */
   #native;
   /** @type {object | undefined} */
   #languageFeatures;
 
-  /** @param {() => ResolvedOptions} resolveOptions */
+  /** @param {() => HostOptions} resolveOptions */
   constructor(resolveOptions) {
     this.#resolveOptions = resolveOptions;
   }
@@ -70,8 +77,6 @@ class Host {
         (_, /** @type {{ offers: import('./adapter.js').Offer[] } & SearchNotes} */ { offers, ...notes }) =>
           resolve({ adapters: offers.map((offer) => new Adapter(this, offer)), ...notes }),
       );
-      // Everything that adapters and devices need loads here, while another thread opens the driver.
-      const { Adapter } = require('./adapter.js');
     });
   }
 
@@ -80,7 +85,7 @@ class Host {
   }
 }
 
-implement('GPU', {
+const gpuSteps = {
   /** @param {Host} self @param {Required<AdapterRequest>} wanted */
   async requestAdapter(self, wanted) {
     if (!FEATURE_LEVELS.includes(wanted.featureLevel)) {
@@ -88,6 +93,7 @@ implement('GPU', {
       return null;
     }
     const { adapters, warning } = await self.findAdapters(wanted);
+    if (adapters.length === 0) await self.options.onNoAdapter?.();
     if (warning && !self.warned.has(warning)) self.options.onWarning(warning);
     if (adapters.length === 0) return null;
     self.warned.add(warning);
@@ -95,7 +101,7 @@ implement('GPU', {
   },
 
   getPreferredCanvasFormat: () => 'bgra8unorm',
-});
+};
 
 // Spellings that the standard has dropped, and that libraries still use.
 const olderMembers = {
@@ -116,4 +122,4 @@ const olderMembers = {
 };
 Object.defineProperties(classes.GPUAdapter.prototype, Object.getOwnPropertyDescriptors(olderMembers));
 
-module.exports = { Host };
+module.exports = { Host, gpuSteps };

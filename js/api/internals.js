@@ -4,13 +4,11 @@
 
 const { allBytes } = require('./bytes.js');
 const { addon } = require('./channel.js');
-const { commands } = require('./commands.js');
-const { observers } = require('./device.js');
 const features = require('./features.js');
 const generated = require('./generated.js');
 const { createTexture } = require('./texture.js');
 
-const { unwrap, wrap } = generated;
+const { commands, unwrap, wrap } = generated;
 
 /** @typedef {import('./stream.js').Handle} Handle */
 
@@ -119,7 +117,7 @@ async function describeAdapters(gpu) {
       name,
       driver,
       type,
-      faults: faults.map(({ symptom, remedy }) => `${symptom} ${remedy}`),
+      faults,
     };
   });
   return { adapters: described, ...notes };
@@ -127,12 +125,6 @@ async function describeAdapters(gpu) {
 
 /** How often the caches missed. @param {GPU} gpu @returns {{ modules: number, shaders: number, pipelines: number }} */
 const compileCounts = (gpu) => addon().compileCounts(unwrap.GPU(gpu, 'gpu').native);
-
-/** For errors of any device whose event was not cancelled. @param {(error: any, device: GPUDevice) => void} callback */
-const onUncapturedError = (callback) => void observers.uncapturedError.add(callback);
-
-/** @param {(device: GPUDevice) => void} callback */
-const onDeviceCreated = (callback) => void observers.deviceCreated.add(callback);
 
 module.exports = {
   checkWgsl,
@@ -148,8 +140,6 @@ module.exports = {
   expireCanvasTexture,
   expireExternalTexture,
   isLost,
-  onDeviceCreated,
-  onUncapturedError,
   readCanvasTextureSync,
   releaseCanvasTexture,
   reportValidationError,

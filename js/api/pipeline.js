@@ -3,8 +3,7 @@
 
 const { GPUPipelineError } = require('./errors.js');
 const { requireFormatFeature } = require('./features.js');
-const { commands } = require('./commands.js');
-const { implement, wrap } = require('./generated.js');
+const { commands, wrap } = require('./generated.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 /** @typedef {{ format: string } | null | undefined} WithFormat */
@@ -31,7 +30,7 @@ function createPipelineAsync(device, kind, descriptor) {
   });
 }
 
-implement('GPUDevice', {
+const pipelineCreation = {
   /** @param {Handle} self @param {{ entries: { storageTexture: WithFormat }[] }} descriptor */
   createBindGroupLayout(self, descriptor) {
     for (const { storageTexture } of descriptor.entries) requireFormatFeature(self, storageTexture?.format);
@@ -52,18 +51,18 @@ implement('GPUDevice', {
 
   /** @param {Handle} self @param {object} descriptor */
   createComputePipelineAsync: (self, descriptor) => createPipelineAsync(self, 'ComputePipeline', descriptor),
-});
+};
 
-implement('GPUShaderModule', {
-  /** @param {Handle} self */
-  getCompilationInfo: (self) =>
-    new Promise((resolve) => {
-      self.stream.request(
-        (request) => commands.GPUShaderModule.getCompilationInfo(self, request),
-        (type, value) => {
-          const messages = type === 'messages' ? value.map(wrap.GPUCompilationMessage) : [];
-          resolve(wrap.GPUCompilationInfo({ messages: Object.freeze(messages) }));
-        },
-      );
-    }),
-});
+/** @param {Handle} self */
+const getCompilationInfo = (self) =>
+  new Promise((resolve) => {
+    self.stream.request(
+      (request) => commands.GPUShaderModule.getCompilationInfo(self, request),
+      (type, value) => {
+        const messages = type === 'messages' ? value.map(wrap.GPUCompilationMessage) : [];
+        resolve(wrap.GPUCompilationInfo({ messages: Object.freeze(messages) }));
+      },
+    );
+  });
+
+module.exports = { getCompilationInfo, pipelineCreation };

@@ -2,18 +2,19 @@
 'use strict';
 
 const { allBytes, wordsOf } = require('./bytes.js');
-const { commands } = require('./commands.js');
-const { implement } = require('./generated.js');
+const { commands } = require('./generated.js');
+const { observers } = require('./hooks.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 
-implement('GPUQueue', {
+const queueSteps = {
   /** @param {Handle} self @param {Handle[]} commandBuffers */
   submit(self, commandBuffers) {
     commands.GPUQueue.submit(self, commandBuffers);
     for (const commandBuffer of commandBuffers) commandBuffer.spend();
     self.stream.flush();
     self.stream.wordsSinceSubmit = 0;
+    if (observers.submitted.size > 0) for (const observer of observers.submitted) observer();
   },
 
   /** @param {Handle} self */
@@ -32,4 +33,6 @@ implement('GPUQueue', {
   /** @param {Handle} self @param {object} destination @param {ArrayBufferView} data @param {object} layout @param {object} size */
   writeTexture: (self, destination, data, layout, size) =>
     commands.GPUQueue.writeTexture(self, destination, allBytes(data), layout, size),
-});
+};
+
+module.exports = { queueSteps };

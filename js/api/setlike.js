@@ -1,43 +1,52 @@
 // The interfaces that are read-only sets of strings.
 'use strict';
 
-const { INTERNAL, asInterface, notA, toDOMString } = require('./webidl.js');
+const { INTERNAL, asInterface, forbidCloning, isObject, notA, toDOMString, wrongReceiver } = require('./webidl.js');
 
 /** @param {string} name */
 function setlike(name) {
+  /** @type {(set: unknown, member: string) => Set<string>} */
+  let itemsOf;
   const type = class {
+    /** @type {Set<string>} */
     #items;
+
+    static {
+      itemsOf = (set, member) =>
+        isObject(set) && #items in set ? set.#items : wrongReceiver(set, `${name}.${member}`);
+    }
 
     /** @param {unknown} key @param {Iterable<string>} items */
     constructor(key = undefined, items = []) {
       if (key !== INTERNAL) throw new TypeError('Illegal constructor');
       this.#items = new Set(items);
+      forbidCloning(this);
     }
 
     get size() {
-      return this.#items.size;
+      return itemsOf(this, 'size').size;
     }
 
     /** @param {unknown} value */
     has(value) {
-      return this.#items.has(toDOMString(value, `${name}.has: value`));
+      return itemsOf(this, 'has').has(toDOMString(value, `${name}.has: value`));
     }
 
     entries() {
-      return this.#items.entries();
+      return itemsOf(this, 'entries').entries();
     }
 
     keys() {
-      return this.#items.keys();
+      return itemsOf(this, 'keys').keys();
     }
 
     values() {
-      return this.#items.values();
+      return itemsOf(this, 'values').values();
     }
 
     /** @param {unknown} callback @param {unknown} receiver */
     forEach(callback, receiver = undefined) {
-      const items = this.#items;
+      const items = itemsOf(this, 'forEach');
       if (typeof callback !== 'function') return notA('function', callback, `${name}.forEach: callback`);
       for (const item of items) callback.call(receiver, item, item, this);
     }

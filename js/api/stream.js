@@ -1,4 +1,4 @@
-// The ordered stream of one device's commands, and the ids of its objects. core/gpu/stream/reader.h reads it.
+// The ordered stream of one device's commands, and the ids of its objects. docs/protocol.md gives its format.
 //
 // Invariants: only commands that reached end() are ever sent, so an exception leaves no half of one. There are always
 // SLACK free words after begin() and reserve(), which is more than the fixed part of any command. An id is reused only
@@ -7,7 +7,11 @@
 
 const { Buffer } = require('node:buffer');
 const { addon } = require('./channel.js');
-const { commands } = require('./commands.js');
+const { commands, protocol } = require('./generated.js');
+
+const { ATTACHED, STAND_IN } = protocol;
+const { LARGE, SMALL, ONLY_MAPS } = protocol.BatchCost;
+const { FOREIGN, SPENT } = protocol.StandInReason;
 
 // In words.
 const FULL = 16384;
@@ -16,16 +20,8 @@ const CAPACITY = FULL + 2 * SLACK;
 /** Up to this much since the last submit, running a batch at once costs less than waking another thread. */
 const RUN_AT_ONCE = 256;
 
-/** The core's BatchCost. */
-const [LARGE, SMALL, ONLY_MAPS] = [0, 1, 2];
-
 /** More bytes than this are read where they are, during the call, and not copied into the stream first. */
 const INLINE_BYTES = 32768;
-const ATTACHED = 0xffffffff;
-
-/** In place of an id: an object that the device does not hold. The reason and the label follow. */
-const STAND_IN = 0xffffffff;
-const [FOREIGN, SPENT] = [0, 1];
 
 /** @typedef {{ stream: WeakRef<Stream>, id: number }} Registration */
 /** @typedef {{ source: ArrayBufferView | ArrayBufferLike, offset: number, length: number }} Bytes In bytes. */
@@ -91,6 +87,8 @@ class Stream {
   transients = [];
   /** The buffers that are mapped or about to be, by id. @type {Map<number, WeakRef<Handle>>} */
   mappedBuffers = new Map();
+  /** The addon's number for the mapping of each buffer that has one, by id. @type {Map<number, number>} */
+  mappings = new Map();
   weakSelf = new WeakRef(this);
   device = new Handle(this, -1, 0, '');
   /** The addon's device. @type {unknown} */
@@ -205,8 +203,14 @@ class Stream {
   /** @param {number} id */
   releaseId(id) {
     commands.GPUDevice.release(this.device, id);
-    if (this.mappedBuffers.size > 0) this.mappedBuffers.delete(id);
+    if (this.mappedBuffers.size > 0 && this.mappedBuffers.delete(id)) this.releaseMapping(id);
     this.freeIds.push(id);
+  }
+
+  /** @param {number} id Of a buffer. */
+  releaseMapping(id) {
+    const mapping = this.mappings.get(id);
+    if (this.mappings.delete(id)) addon().releaseMapping(this.native, mapping);
   }
 
   /** @param {number} value */

@@ -2,8 +2,8 @@
 'use strict';
 
 const { isCompatibilityMode, requireFormatFeature } = require('./features.js');
-const { commands } = require('./commands.js');
-const { implement, unwrap, wrap } = require('./generated.js');
+const { commands, unwrap, wrap } = require('./generated.js');
+const { providers } = require('./hooks.js');
 
 /** @typedef {import('./stream.js').Handle} Handle */
 
@@ -38,19 +38,19 @@ function createTexture(device, descriptor, write) {
   return texture;
 }
 
-implement('GPUDevice', {
+const textureCreation = {
   /** @param {Handle} self @param {object} descriptor */
   createTexture: (self, descriptor) =>
     createTexture(self, descriptor, () => commands.GPUDevice.createTexture(self, descriptor)),
 
   /** @param {Handle} self @param {{ source: unknown, label: string, colorSpace: PredefinedColorSpace }} descriptor */
   importExternalTexture(self, descriptor) {
-    const imported = require('../web/image/external-image.js').importExternalTexture(self.state.wrapper, descriptor);
+    const imported = providers.externalImages().importExternalTexture(self.state.wrapper, descriptor);
     return unwrap.GPUExternalTexture(imported, 'The imported texture');
   },
-});
+};
 
-implement('GPUTexture', {
+const textureSteps = {
   /** A canvas keeps its picture when a program destroys the current texture. @param {Handle} self */
   destroy: (self) => (self.state.isOfCanvas ? commands.GPUTexture.expire(self) : commands.GPUTexture.destroy(self)),
 
@@ -64,15 +64,13 @@ implement('GPUTexture', {
     }
     return commands.GPUTexture.createView(self, descriptor);
   },
-});
+};
 
-implement('GPUQueue', {
-  /** @param {Handle} self @param {any} source @param {{ texture: Handle }} destination @param {any} size */
-  copyExternalImageToTexture(self, source, destination, size) {
-    const { copyExternalImageToTexture } = require('../web/image/external-image.js');
-    const texture = wrap.GPUTexture(destination.texture);
-    copyExternalImageToTexture(self.stream.device.state.wrapper, source, { ...destination, texture }, size);
-  },
-});
+/** @param {Handle} self @param {any} source @param {{ texture: Handle }} destination @param {any} size */
+function copyExternalImageToTexture(self, source, destination, size) {
+  const texture = wrap.GPUTexture(destination.texture);
+  const { wrapper } = self.stream.device.state;
+  providers.externalImages().copyExternalImageToTexture(wrapper, source, { ...destination, texture }, size);
+}
 
-module.exports = { createTexture };
+module.exports = { copyExternalImageToTexture, createTexture, textureCreation, textureSteps };

@@ -5,6 +5,7 @@
 'use strict';
 
 const { types } = require('node:util');
+const { inspectAttributes } = require('./inspect.js');
 
 /** Given to a constructor that programs may not call. */
 const INTERNAL = Symbol('internal');
@@ -18,17 +19,35 @@ const arrayValues = Array.prototype[Symbol.iterator];
 /** @param {unknown} value @returns {value is Record<PropertyKey, any>} */
 const isObject = (value) => (typeof value === 'object' && value !== null) || typeof value === 'function';
 
+/** Runs no code of the program's. @param {object} object */
+function describeObject(object) {
+  for (let link = object; link; link = Object.getPrototypeOf(link)) {
+    if (types.isProxy(link)) return 'a Proxy (unwrap it, or keep GPU objects out of reactive state)';
+    const name = Object.getOwnPropertyDescriptor(link, Symbol.toStringTag)?.value;
+    if (typeof name === 'string')
+      return link === Object.getPrototypeOf(object) ? `a ${name}` : `derived from a ${name}`;
+  }
+  if (types.isTypedArray(object)) return 'a typed array';
+  return Array.isArray(object) ? 'an array' : 'a plain object';
+}
+
 /** Runs no code of the program's. @param {unknown} value */
 function describe(value) {
   if (typeof value === 'string') return `'${value.length > 60 ? `${value.slice(0, 60)}…` : value}'`;
   if (types.isPromise(value)) return 'a promise (is an await missing?)';
-  if (isObject(value)) return typeof value === 'function' ? 'a function' : 'another kind of object';
+  if (isObject(value)) return typeof value === 'function' ? 'a function' : describeObject(value);
   return String(value);
 }
 
 /** @param {string} expected @param {unknown} value @param {string} what @returns {never} */
 function notA(expected, value, what) {
   throw new TypeError(`${what} must be a ${expected}, and is ${describe(value)}.`);
+}
+
+/** @param {unknown} receiver @param {string} member As 'GPUDevice.createBuffer'. @returns {never} */
+function wrongReceiver(receiver, member) {
+  const hint = receiver === undefined ? ' Call it on its object, or bind it.' : '';
+  throw new TypeError(`${member}: this must be a ${member.split('.')[0]}, and is ${describe(receiver)}.${hint}`);
 }
 
 /** @param {string} what */
@@ -185,23 +204,6 @@ function toRecord(value, what, convertKey, convertItem) {
 const tag = (target, name) => Object.defineProperty(target, Symbol.toStringTag, { value: name, configurable: true });
 
 /**
- * Attributes are getters of the prototype, so console.log would otherwise show an empty object.
- * @this {Record<string, any>}
- * @param {number} depth
- * @param {object} options
- * @param {(value: unknown, options: object) => string} inspect
- */
-function inspectAttributes(depth, options, inspect) {
-  const name = /** @type {any} */ (this)[Symbol.toStringTag];
-  if (depth < 0) return `[${name}]`;
-  /** @type {Record<string, unknown>} */
-  const attributes = {};
-  for (const key in this) if (typeof this[key] !== 'function') attributes[key] = this[key];
-  const contents = Symbol.iterator in this ? [.../** @type {any} */ (this)] : attributes;
-  return `${name} ${inspect(contents, { ...options, depth: depth - 1 })}`;
-}
-
-/**
  * Makes a class look as an interface does: tagged, and with enumerable members.
  * @template {Function} Class
  * @param {Class} type
@@ -212,12 +214,17 @@ function asInterface(type) {
     if (key !== 'constructor') Object.defineProperty(prototype, key, { enumerable: true });
   }
   tag(prototype, type.name);
-  if (!(prototype instanceof Error)) {
+  if (!(prototype instanceof DOMException)) {
     const inspection = { value: inspectAttributes, configurable: true, writable: true };
     Object.defineProperty(prototype, Symbol.for('nodejs.util.inspect.custom'), inspection);
   }
   return type;
 }
+
+/** Makes structuredClone() and postMessage() refuse an object, from Node 22.10. @type {(object: object) => void} */
+const forbidCloning =
+  (parseInt(process.versions.node) >= 22 && /** @type {any} */ (require('node:worker_threads')).markAsUncloneable) ||
+  (() => {});
 
 /** @param {string} name @param {Record<string, number>} constants */
 function namespace(name, constants) {
@@ -228,6 +235,7 @@ function namespace(name, constants) {
 module.exports = {
   INTERNAL,
   asInterface,
+  forbidCloning,
   isObject,
   iteratesAsArray,
   iteratorMethodOf,
@@ -254,4 +262,5 @@ module.exports = {
   toUSVString,
   tooFew,
   wrongLength,
+  wrongReceiver,
 };

@@ -2,6 +2,7 @@
 // `navigator-gpu check`: the compiler's diagnostics for WGSL files, in the form that editors and CI understand.
 
 const { buffer } = require('node:stream/consumers');
+require('../index.js'); // Tells js/api where the addon is.
 const { checkWgsl } = require('../api/internals.js');
 const { readFile } = require('../web/resources.js');
 const { decodeText } = require('../web/text.js');

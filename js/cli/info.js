@@ -1,9 +1,9 @@
 'use strict';
 // `navigator-gpu info`: what this machine offers, or why it offers nothing.
 
+const { create } = require('../index.js');
 const { defaultLimits, describeAdapters } = require('../api/internals.js');
 const { resolveOptions } = require('../host/options.js');
-const { create } = require('../index.js');
 const { findDriverlessGpus } = require('./system-gpus.js');
 const { UsageError, parseArguments } = require('./usage.js');
 

@@ -4,8 +4,9 @@
 const fs = require('node:fs');
 const path = require('node:path');
 
-const ROOT = path.resolve(__dirname, '..', '..');
-const FILE = 'navigator_gpu.node';
+// A bundler leaves this file's folder undefined, or gives that of the bundle.
+const FOLDER = typeof __dirname === 'string' ? __dirname : '';
+const ROOT = path.resolve(FOLDER, '..', '..');
 
 /**
  * @param {string} problem
@@ -17,28 +18,49 @@ function needsBuilding(problem, cause) {
   return Object.assign(new Error(message, cause ? { cause } : undefined), { code: 'ERR_NAVIGATOR_GPU_NOT_BUILT' });
 }
 
+const notBuilt = () =>
+  needsBuilding(
+    `the addon has not been built for ${process.platform}-${process.arch}. ` +
+      'That is so in a fresh checkout, and after an install from git in which npm ran no scripts.',
+  );
+
+/** @param {string} message @param {string} code @param {unknown} [cause] */
+const loadError = (message, code, cause) =>
+  Object.assign(new Error(`navigator-gpu: ${message}`, cause ? { cause } : undefined), { code });
+
+/** The paths are spelt out, so that file tracers such as @vercel/nft find the addon. */
+function findAddon() {
+  if (process.env.NAVIGATOR_GPU_ADDON) return path.resolve(process.env.NAVIGATOR_GPU_ADDON);
+  if (!FOLDER || !fs.existsSync(path.join(FOLDER, 'dawn-flags.js'))) {
+    throw loadError(
+      'it has been bundled, and a native addon cannot be. Mark the package as external (esbuild: ' +
+        '--external:navigator-gpu; webpack: externals; Next.js: serverExternalPackages), and deploy it in node_modules.',
+      'ERR_NAVIGATOR_GPU_BUNDLED',
+    );
+  }
+  return [
+    path.join(__dirname, '../../build/navigator_gpu.node'),
+    path.join(__dirname, `../../dist/${process.platform}-${process.arch}/navigator_gpu.node`),
+  ].find(fs.existsSync);
+}
+
 /** @returns {any} */
-function load() {
+function loadAddon() {
   if (process.platform !== 'linux') {
     throw new Error(`navigator-gpu runs on Linux only, and this is ${process.platform}.`);
   }
-  const override = process.env.NAVIGATOR_GPU_ADDON;
-  if (override) return require(path.resolve(override));
-
-  const file = [path.join(ROOT, 'build', FILE), path.join(ROOT, 'dist', `linux-${process.arch}`, FILE)].find(
-    fs.existsSync,
-  );
-  if (!file || !fs.existsSync(path.join(ROOT, 'js', 'generated'))) {
-    throw needsBuilding(
-      `the addon has not been built for linux-${process.arch}. ` +
-        'That is so in a fresh checkout, and after an install from git in which npm ran no scripts.',
-    );
-  }
+  const file = findAddon();
+  if (!file) throw notBuilt();
   try {
     return require(file);
-  } catch (error) {
-    throw needsBuilding(`the addon does not load on this system (${/** @type {Error} */ (error).message}).`, error);
+  } catch (/** @type {any} */ error) {
+    if (error.code === 'ERR_DLOPEN_DISABLED') {
+      const advice = 'Under the permission model, start Node with --allow-addons. Otherwise leave out --no-addons.';
+      throw loadError(`this process may not load native addons. ${advice}`, error.code, error);
+    }
+    if (process.env.NAVIGATOR_GPU_ADDON) throw error;
+    throw needsBuilding(`the addon does not load on this system (${error.message}).`, error);
   }
 }
 
-module.exports = load();
+module.exports = { loadAddon, notBuilt };

@@ -37,4 +37,10 @@ function readDawnFlags(flags) {
   return { options, warnings };
 }
 
-module.exports = { readDawnFlags };
+/** Tools read the names out of this message, so it is laid out as theirs is. @param {string[]} names */
+function unknownAdapterError(names) {
+  const lines = names.map((name) => `\n * backend: 'vulkan', name: '${name}'`);
+  return new Error(`no suitable backends found\nAvailable adapters:${lines.join('')}`);
+}
+
+module.exports = { readDawnFlags, unknownAdapterError };

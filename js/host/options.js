@@ -3,6 +3,8 @@
 // What comes out is complete, checked and copied, so nothing downstream checks it again or sees later changes.
 'use strict';
 
+const { featureNames } = require('../api/generated.js');
+const { readDawnFlags } = require('./dawn-flags.js');
 const { createWarningPrinter, isolate } = require('./warnings.js');
 
 /**
@@ -118,7 +120,7 @@ const version = scalar(
 );
 
 /** @type {Kind} */
-const feature = { check: (value, name) => oneOf(require('../api/generated.js').featureNames).check(value, name) };
+const feature = { check: (value, name) => oneOf(featureNames).check(value, name) };
 
 /** @type {Kind} */
 const blockRule = {
@@ -221,9 +223,7 @@ function readEnvironment(env, fromCode) {
  * @returns {ResolvedOptions}
  */
 function resolveOptions(given, env = process.env) {
-  const { options, warnings } = Array.isArray(given)
-    ? require('./dawn-flags.js').readDawnFlags(given)
-    : { options: given ?? {}, warnings: [] };
+  const { options, warnings } = Array.isArray(given) ? readDawnFlags(given) : { options: given ?? {}, warnings: [] };
   const fromCode = checkMembers(options, KINDS, 'options');
   const chosen = { ...readEnvironment(env, fromCode), ...fromCode };
   /** @type {ResolvedOptions} */

@@ -1,6 +1,9 @@
 // Where warnings go when the host has not said: to stderr, with repeats capped as a browser's console caps them.
 'use strict';
 
+// Taken now, before a test's fake timers replace it.
+const { nextTick } = process;
+
 const MAX_REPEATS = 3;
 const MAX_PER_MINUTE = 100;
 const MAX_REMEMBERED = 1000;
@@ -41,7 +44,7 @@ function isolate(onWarning) {
     try {
       onWarning(message);
     } catch (error) {
-      process.nextTick(() => {
+      nextTick(() => {
         throw error;
       });
     }

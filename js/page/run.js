@@ -4,7 +4,7 @@
 // Time moves on only when the page is idle. An exception in the page is an uncaught exception or an unhandled
 // rejection of the process.
 
-const { onDeviceCreated, onUncapturedError } = require('../api/internals.js');
+const { observers } = require('../api/hooks.js');
 const { create } = require('../index.js');
 const frames = require('../web/canvas/frames.js');
 const { onContextRequest } = require('../web/canvas/surface.js');
@@ -32,10 +32,10 @@ const patience = 30;
 function watchDevices() {
   /** @type {GPUDevice[]} */
   const devices = [];
-  onUncapturedError((error) => {
+  observers.uncapturedError.add((error) => {
     void Promise.reject(new Error(`Uncaptured ${error.constructor.name}: ${error.message}`));
   });
-  onDeviceCreated((device) => {
+  observers.deviceCreated.add((device) => {
     devices.push(device);
     void device.lost.then(({ reason, message }) => {
       if (reason !== 'destroyed') throw new Error(`A device was lost. ${message}`);

@@ -1,14 +1,18 @@
 'use strict';
 // The canvas and image globals that need no DOM, for Node's own global object and for those of pages and workers.
 
+const { providers } = require('../api/hooks.js');
 const { asInterface } = require('../api/webidl.js');
 const { ImageBitmapRenderingContext } = require('./canvas/bitmap-renderer.js');
 const { CanvasRenderingContext2D, OffscreenCanvasRenderingContext2D } = require('./canvas/context-2d.js');
+const externalImages = require('./image/external-image.js');
 const { ImageBitmap, createImageBitmap } = require('./image/image-bitmap.js');
 const { ImageData } = require('./image/image-data.js');
 const { OffscreenCanvas } = require('./canvas/offscreen-canvas.js');
 const { skia } = require('./canvas/skia.js');
 const { VideoFrame } = require('./video/video-frame.js');
+
+providers.externalImages = () => externalImages;
 
 /**
  * Stands in for a class or object of a library until it is really used. `typeof` loads nothing, and neither does

@@ -1,26 +1,38 @@
 'use strict';
 // Loads the optional dependencies on first use, so that a program that only computes never pays for them.
 
-const purposes = {
-  '@bramus/specificity': 'Laying out a page',
-  '@csstools/css-calc': 'Laying out a page',
-  '@import-maps/resolve': 'An import map',
-  '@napi-rs/canvas': '2D drawing',
-  'css-tree': 'Laying out a page',
-  jsdom: 'The DOM',
-  sharp: 'Decoding an image',
-  'taffy-layout': 'Laying out a page',
+const LAYOUT = 'Laying out a page';
+
+/** Each library's name is spelt out in a call, so that file tracers such as @vercel/nft take it along. */
+const libraries = {
+  '@bramus/specificity': { purpose: LAYOUT, locate: () => require.resolve('@bramus/specificity') },
+  '@csstools/css-calc': { purpose: LAYOUT, locate: () => require.resolve('@csstools/css-calc') },
+  '@import-maps/resolve': { purpose: 'An import map', locate: () => require.resolve('@import-maps/resolve') },
+  '@napi-rs/canvas': { purpose: '2D drawing', locate: () => require.resolve('@napi-rs/canvas') },
+  'css-tree': { purpose: LAYOUT, locate: () => require.resolve('css-tree') },
+  jsdom: { purpose: 'The DOM', locate: () => require.resolve('jsdom') },
+  sharp: { purpose: 'Decoding an image', locate: () => require.resolve('sharp') },
+  'taffy-layout': { purpose: LAYOUT, locate: () => require.resolve('taffy-layout') },
 };
-/** @typedef {keyof typeof purposes} Library */
+/** @typedef {keyof typeof libraries} Library */
+
+/** @param {Library} name */
+function isInstalled(name) {
+  try {
+    return Boolean(libraries[name].locate());
+  } catch (/** @type {any} */ error) {
+    return error.code !== 'MODULE_NOT_FOUND';
+  }
+}
 
 class MissingLibraryError extends Error {
   /** @param {Library} name @param {any} cause */
   constructor(name, cause) {
     const range = require('../../package.json').optionalDependencies[name];
-    const isAbsent = /MODULE_NOT_FOUND/.test(cause.code) && cause.message.includes(`'${name}'`);
+    const isAbsent = !isInstalled(name);
     const state = isAbsent ? 'is not installed' : `does not load on Node ${process.versions.node}`;
     super(
-      `${purposes[name]} needs the package ${name}, which ${state}. Run: npm install "${name}@${range}"`,
+      `${libraries[name].purpose} needs the package ${name}, which ${state}. Run: npm install "${name}@${range}"`,
       isAbsent ? undefined : { cause },
     );
   }

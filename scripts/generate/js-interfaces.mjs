@@ -1,5 +1,5 @@
 // js/generated/interfaces.js: the classes that programs see. Each hides an implementation in a private field. A method
-// converts its arguments and calls its entry of `behaviours`, which js/api fills in.
+// converts its arguments and calls its entry of `behaviours`, which js/api/behaviours.js fills in.
 import { behaviourName, belongsToDevice, officialMembersOf, returnedClass } from './commands.mjs';
 import { named, ofType } from './idl.mjs';
 import { converters, convertField } from './js-converters.mjs';
@@ -30,6 +30,10 @@ function call(owner, operation) {
   return `${check}return ${returned ? `new ${returned}(INTERNAL, ${result})` : result};`;
 }
 
+/** A try block costs nothing until it throws. @param {string} owner @param {string} member */
+const receiver = (owner, member) =>
+  `let self; try { self = this.#self; } catch { idl.wrongReceiver(this, '${owner}.${member}'); }`;
+
 /** @param {string} owner @param {any[]} overloads These differ in their number of arguments. */
 function method(owner, overloads) {
   const [short, long] = overloads.sort((a, b) => a.arguments.length - b.arguments.length);
@@ -39,7 +43,7 @@ function method(owner, overloads) {
   const calls = long
     ? `if (arguments.length > ${short.arguments.length}) { ${call(owner, long)} }\n    else { ${call(owner, short)} }`
     : call(owner, short);
-  const body = `const self = this.#self;\n    ${calls}`;
+  const body = `${receiver(owner, short.name)}\n    ${calls}`;
   const guarded =
     short.idlType.generic === 'Promise' ? `try { ${body} } catch (error) { return Promise.reject(error); }` : body;
   return `${short.name}(${parameters.join(', ')}) {\n    ${guarded}\n  }`;
@@ -47,9 +51,9 @@ function method(owner, overloads) {
 
 /** @param {string} owner @param {any} attribute */
 function accessor(owner, { name, readonly }) {
-  const holder = belongsToDevice(owner) && name !== 'label' ? 'this.#self.state' : 'this.#self';
+  const holder = belongsToDevice(owner) && name !== 'label' ? 'self.state' : 'self';
   const value = name === 'label' ? `idl.toUSVString(value, '${owner}.label')` : 'value';
-  return `get ${name}() { return ${holder}.${name}; }${readonly ? '' : `\n  set ${name}(value) { ${holder}.${name} = ${value}; }`}`;
+  return `get ${name}() { ${receiver(owner, name)} return ${holder}.${name}; }${readonly ? '' : `\n  set ${name}(value) { ${receiver(owner, name)} ${holder}.${name} = ${value}; }`}`;
 }
 
 /** @param {string} name */
@@ -76,6 +80,7 @@ class ${name}${parent ? ` extends ${parent}` : ''} {
   constructor(key = undefined, self = undefined) {
     if (key !== INTERNAL) throw new TypeError('Illegal constructor');
     ${parent ? 'super(); ' : ''}this.#self = self;
+    forbidCloning(this);
   }
   ${body.join('\n  ')}
 }`;
@@ -103,7 +108,7 @@ export function jsInterfaces() {
 'use strict';
 const idl = require('../api/webidl.js');
 
-const { INTERNAL } = idl;
+const { INTERNAL, forbidCloning } = idl;
 const NONE = [];
 
 ${converters.text()}

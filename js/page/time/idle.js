@@ -4,9 +4,8 @@
 // No page timer is a real one, so when Node's event loop runs dry, every load, decode and GPU promise has settled.
 // A page that loops on GPU promises never lets it run dry, so the wait for such a page is cut short.
 
-const { globals } = require('../../index.js');
+const { observers } = require('../../api/hooks.js');
 const frames = require('../../web/canvas/frames.js');
-const { addMembers } = require('../../web/webidl.js');
 
 /** The tasks that a frame gives to a loop on GPU promises. */
 const tasksPerFrame = 16;
@@ -26,19 +25,6 @@ function oncePerTask(count) {
   };
 }
 
-/** @param {() => void} listener */
-function onSubmit(listener) {
-  const { prototype } = /** @type {Function} */ (globals.GPUQueue);
-  const { submit } = prototype;
-  addMembers(prototype, {
-    /** @param {unknown[]} args */
-    submit(...args) {
-      submit.apply(this, args);
-      listener();
-    },
-  });
-}
-
 /** @returns {() => Promise<boolean>} Waits for the page. Gives true when it is idle, and false when it still loops. */
 function takeOverFrames() {
   /** @type {(isIdle: boolean) => void} */
@@ -52,7 +38,7 @@ function takeOverFrames() {
       if (++draws >= tasksPerFrame) wake(false);
     }),
   });
-  onSubmit(
+  observers.submitted.add(
     oncePerTask(() => {
       if (++submits >= (hasDrawn && !wasIdle ? tasksPerFrame : tasksWhileLoading)) wake(false);
     }),

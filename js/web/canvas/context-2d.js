@@ -4,6 +4,7 @@
 const { INTERNAL, asInterface } = require('../../api/webidl.js');
 const { ImageData } = require('../image/image-data.js');
 const { pixelsOf } = require('../image/image-source.js');
+const { findSurface } = require('./registry.js');
 const { fromSkiaCanvas, skia, toSkiaCanvas, toSkiaImageData } = require('./skia.js');
 const { addMembers, requireInternal } = require('../webidl.js');
 
@@ -24,7 +25,7 @@ function backingOf(context) {
 
 /** @param {unknown} image @returns {unknown} Null when there is nothing to draw yet. */
 function toDrawable(image) {
-  const backing = require('./surface.js').findSurface(image)?.backing;
+  const backing = findSurface(image)?.backing;
   if (backing instanceof Backing2d && !backing.surface.isEmpty) return backing.canvas;
   const pixels = pixelsOf(image, 'The image');
   if (pixels && !skiaCanvases.has(pixels)) skiaCanvases.set(pixels, toSkiaCanvas(pixels));

@@ -5,6 +5,9 @@
 const { performance } = require('node:perf_hooks');
 const { setTimeout } = require('node:timers');
 
+// Taken now, like the timer, before a test's fake timers replace it.
+const { nextTick } = process;
+
 const framePeriod = 1000 / 60;
 
 /** @type {Map<number, FrameRequestCallback>} */
@@ -59,10 +62,10 @@ async function runCallbacks(time) {
   present(); // What was drawn between frames is a picture of its own.
   for (const [id, callback] of [...callbacks]) {
     if (!callbacks.delete(id)) continue;
-    process.nextTick(callback, time);
+    nextTick(callback, time);
     // The second tick comes after the microtasks of the first.
-    await new Promise((resolve) => process.nextTick(resolve));
-    await new Promise((resolve) => process.nextTick(resolve));
+    await new Promise((resolve) => nextTick(resolve));
+    await new Promise((resolve) => nextTick(resolve));
   }
 }
 

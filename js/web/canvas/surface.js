@@ -7,6 +7,7 @@ const { BitmapBacking } = require('./bitmap-renderer.js');
 const { encodeImage } = require('../image/codecs.js');
 const { Backing2d } = require('./context-2d.js');
 const { blank } = require('../image/pixels.js');
+const { findSurface, surfaces } = require('./registry.js');
 const { WebGpuBacking } = require('./webgpu-backing.js');
 const { invalidState } = require('../webidl.js');
 
@@ -23,8 +24,6 @@ const { invalidState } = require('../webidl.js');
 /** @type {Map<string, new (surface: Surface, settings: unknown) => Backing>} */
 const backingTypes = new Map(Object.entries({ webgpu: WebGpuBacking, '2d': Backing2d, bitmaprenderer: BitmapBacking }));
 
-/** @type {WeakMap<object, Surface>} */
-const surfaces = new WeakMap();
 /** @typedef {(surface: Surface, contextType: string) => void} ContextListener */
 /** @type {ContextListener | null} */
 let contextListener = null;
@@ -85,9 +84,6 @@ class Surface {
     return new Blob([bytes], { type });
   }
 }
-
-/** @param {any} canvas */
-const findSurface = (canvas) => surfaces.get(canvas);
 
 /** @param {ContextListener} listener Hears of each request for a first context, granted or not. */
 function onContextRequest(listener) {

@@ -4,7 +4,7 @@
 
 const internals = require('../../api/internals.js');
 const { INTERNAL } = require('../../api/webidl.js');
-const { GPUCanvasContext } = require('./canvas-context.js');
+const { GPUCanvasContext } = require('../../api/canvas-context.js');
 const frames = require('./frames.js');
 const { blank, makeOpaque } = require('../image/pixels.js');
 const { decodeCanvasTexels } = require('../image/texels.js');
