@@ -1,5 +1,7 @@
 #include "gpu/shader_cache.h"
 
+#include "vulkan/debug/debug.h"
+
 namespace ngpu::gpu {
 namespace {
 
@@ -42,6 +44,7 @@ Result<Spirv> ShaderCache::compile(const ShaderRecipe& recipe) {
   counts_.shaders++;
   wgsl::SpirvOptions options = recipe.options;
   options.salt = salt_;
+  options.validatesIr = vulkan::debugSwitches().validate;
   std::vector<uint32_t> words;
   NGPU_TRY_ASSIGN(words, wgsl::compileToSpirv(recipe.specialization, options));
   const size_t cost = words.capacity() * sizeof(uint32_t) + kEntryOverhead;

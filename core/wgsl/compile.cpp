@@ -5,6 +5,7 @@
 
 #include "wgsl/ir/print.h"
 #include "wgsl/ir/translate.h"
+#include "wgsl/ir/validate.h"
 #include "wgsl/passes/passes.h"
 #include "wgsl/spirv/write.h"
 
@@ -45,7 +46,9 @@ Status lower(ir::Module& module, std::vector<IrSnapshot>* history) {
   const auto finish = [&](std::string_view step) -> Status {
     NGPU_TRY(ir::checkGrowth(module));
     if (history) history->push_back({step, ir::print(module)});
-    return {};
+    const Status validity = module.options.validatesIr ? ir::validate(module) : Status();
+    if (validity.ok()) return {};
+    return fail(ErrorKind::Internal, "The compiler's step '{}' made invalid code. {}", step, validity.message());
   };
   ir::translate(module);
   NGPU_TRY(finish("translate"));

@@ -27,6 +27,8 @@ struct SpirvOptions {
   DriverProfile driver;
   // Unless it is 0, its low 45 bits or more go into the code, so that the driver's cache keeps salts apart.
   uint64_t salt = 0;
+  // Checks the IR after every step, as tests and fuzzing do. It does not change the result.
+  bool validatesIr = false;
 };
 
 // Fails only with an internal error, for a shader past the limits of the back end.

@@ -43,8 +43,11 @@ void compile(const Specialization& specialization, size_t choices) {
   options.writesPointSize = choices & 1;
   options.multisampled = choices & 2;
   options.robustBuffers = options.robustImages = choices & 4;
+  options.validatesIr = true;
   Result<std::vector<uint32_t>> words = compileToSpirv(specialization, options);
-  if (words.ok()) validate(*words);
+  if (words.ok()) return validate(*words);
+  const std::string message = words.status().message();
+  if (message.find("made invalid code") != std::string::npos) report("invalid IR", message.c_str());
 }
 
 // No device has limits beyond these, so the back end is never given more.

@@ -174,9 +174,9 @@ class UniformityAnalysis {
     Node value = valueOf(*leftmost, flow);
     for (; pending_.size() > mark; pending_.pop_back()) {
       const Expr& node = *pending_.back();
-      value = node.binaryOp < BinaryOp::LogicalAnd ? with(value, node.operand(1), flow)
-                                                   : valueOf(node.skipped ? *node.skipped : node.operand(1),
-                                                             graph_.add({value}, Cause::Condition, &node.operand(0)));
+      value = !isShortCircuiting(node.binaryOp) ? with(value, node.operand(1), flow)
+                                                : valueOf(node.skipped ? *node.skipped : node.operand(1),
+                                                          graph_.add({value}, Cause::Condition, &node.operand(0)));
     }
     return value;
   }

@@ -25,10 +25,17 @@ enum class BinaryOp : uint8_t {
   LessEqual,
   Greater,
   GreaterEqual,
-  LogicalAnd,  // Short-circuiting, as is LogicalOr.
+  LogicalAnd,
   LogicalOr,
 };
 
+constexpr bool isOrdering(BinaryOp op) {
+  return op == BinaryOp::Less || op == BinaryOp::LessEqual || op == BinaryOp::Greater || op == BinaryOp::GreaterEqual;
+}
+constexpr bool isComparison(BinaryOp op) { return isOrdering(op) || op == BinaryOp::Equal || op == BinaryOp::NotEqual; }
+constexpr bool isShortCircuiting(BinaryOp op) { return op == BinaryOp::LogicalAnd || op == BinaryOp::LogicalOr; }
+
+// The functions below the enum take a group to be a run of it, so a new builtin goes inside its group.
 enum class Builtin : uint8_t {
   // Logical and numeric: all are @const.
   All,
@@ -195,6 +202,10 @@ constexpr uint32_t kBuiltinCount = static_cast<uint32_t>(Builtin::QuadSwapY) + 1
 
 constexpr bool isTextureBuiltin(Builtin builtin) {
   return builtin >= Builtin::TextureDimensions && builtin <= Builtin::TextureStore;
+}
+
+constexpr bool isAtomicBuiltin(Builtin builtin) {
+  return builtin >= Builtin::AtomicLoad && builtin <= Builtin::AtomicStoreMax;
 }
 
 // As WGSL spells them.

@@ -17,7 +17,7 @@ const Type* boundingTypeOf(const Expr& expr);
 
 // Whether this left operand decides the result, so that the right one is not evaluated.
 inline bool shortCircuits(BinaryOp op, const Value& left) {
-  return op >= BinaryOp::LogicalAnd && left.type == scalarType(ScalarKind::Bool) &&
+  return isShortCircuiting(op) && left.type == scalarType(ScalarKind::Bool) &&
          (left.lanes[0].i != 0) == (op == BinaryOp::LogicalOr);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/assert.h"
 #include "base/math.h"
 #include "wgsl/constant/evaluator.h"
 
@@ -115,6 +116,7 @@ Node* Builder::load(Node* pointer) {
 }
 
 Node* Builder::element(Node* base, uint32_t number) {
+  NGPU_ASSERT(number < base->type->count || base->type->is(Trait::RuntimeSized));
   const Type* type = base->type->part(number);
   if (isZeroComposite(base)) return zero(type);
   if (base->op == Op::Constant && !base->type->lanes) return constant(*base->value->parts[number]);
@@ -171,7 +173,7 @@ Node* Builder::binary(BinaryOp op, Node* left, Node* right) {
     const uint32_t width = std::max(left->type->lanes, right->type->lanes);
     left = splat(left, width);
     right = splat(right, width);
-    type = op >= BinaryOp::Equal ? vectorType(ScalarKind::Bool, width) : left->type;
+    type = isComparison(op) ? vectorType(ScalarKind::Bool, width) : left->type;
   } else if (op == BinaryOp::Multiply) {
     type = productType(left->type, right->type);
   }

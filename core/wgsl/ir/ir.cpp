@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
+
 namespace ngpu::wgsl::ir {
 
 Function& Module::newFunction(std::string_view name) {
@@ -11,6 +13,7 @@ Function& Module::newFunction(std::string_view name) {
 Range rangeOf(ScalarKind kind) { return kind == ScalarKind::I32 ? Range{INT32_MIN, INT32_MAX} : Range{0, UINT32_MAX}; }
 
 Range rangeOf(const Node* node) {
+  NGPU_ASSERT(isIntegerValue(*node));
   if (node->op == Op::Constant) {
     Range hull = {INT64_MAX, INT64_MIN};
     for (const Lane& lane : std::span(node->value->lanes, node->type->lanes)) {

@@ -3,6 +3,7 @@
 // A function is a flat list of nodes. Control flow is structured, and written as markers in that list (If ... Else ...
 // EndIf), so a pass is one loop and never recurses. A node is its own result. It comes before all its uses, except that
 // constants, globals and parameters are in no list. There are no phis: what varies lives in a Local.
+// validate.h checks all of this.
 //
 // Types and constants are those of the checked program, which must outlive the IR.
 #pragma once
@@ -53,6 +54,14 @@ enum class Op : uint8_t {
   Return,  // (value), or nothing.
   Discard,
 };
+
+constexpr bool opensConstruct(Op op) { return op == Op::If || op == Op::Loop || op == Op::Switch; }
+constexpr bool dividesConstruct(Op op) { return op == Op::Else || op == Op::Continuing || op == Op::Case; }
+constexpr bool closesConstruct(Op op) { return op == Op::EndIf || op == Op::EndLoop || op == Op::EndSwitch; }
+constexpr bool isJump(Op op) { return op == Op::Break || op == Op::Continue || op == Op::Return; }
+constexpr bool isControl(Op op) {
+  return opensConstruct(op) || dividesConstruct(op) || closesConstruct(op) || isJump(op) || op == Op::Discard;
+}
 
 constexpr size_t kTextureRoleCount = static_cast<size_t>(TextureRole::Texel) + 1;
 
@@ -143,6 +152,10 @@ Range rangeOf(ScalarKind kind);
 
 // What the pointer, or the part of a value, is derived from by Element, Index and buffer views.
 Node* rootOf(Node* node);
+
+inline bool isIntegerValue(const Node& node) {
+  return node.type && !node.isPointer() && node.type->lanes && isInteger(node.type->scalar);
+}
 
 inline bool isBufferView(const Node& node) { return node.is(Builtin::BufferView) || node.is(Builtin::BufferArrayView); }
 

@@ -94,13 +94,10 @@ class Printer {
     text_ += function.returnType ? fmt::format(") -> {}\n", nameOf(function.returnType)) : ")\n";
     size_t depth = 1;
     for (const Node* node : function.code) {
-      const Op op = node->op;
-      const bool opens = op == Op::If || op == Op::Loop || op == Op::Switch;
-      const bool divides = op == Op::Else || op == Op::Continuing || op == Op::Case;
-      depth -= op == Op::EndIf || op == Op::EndLoop || op == Op::EndSwitch;
-      text_.append(2 * (depth - divides), ' ');
+      depth -= closesConstruct(node->op);
+      text_.append(2 * (depth - dividesConstruct(node->op)), ' ');
       line(*node);
-      depth += opens;
+      depth += opensConstruct(node->op);
     }
   }
 

@@ -11,6 +11,11 @@ namespace {
 
 static_assert(static_cast<Space>(AddressSpace::Handle) == Space::Handle);
 
+bool addressesTexel(TextureRole role) {
+  return role == TextureRole::Coords || role == TextureRole::ArrayIndex || role == TextureRole::Level ||
+         role == TextureRole::SampleIndex;
+}
+
 // What the functions of a module share.
 struct Declarations {
   std::unordered_map<const Variable*, Node*> globals;
@@ -213,8 +218,8 @@ class Translator {
     for (; chain_.size() > outer; chain_.pop_back()) {
       if (b_.module().isTooLarge()) continue;
       const Expr& link = *chain_.back();
-      result = link.binaryOp >= BinaryOp::LogicalAnd ? shortCircuit(link, result)
-                                                     : b_.binary(link.binaryOp, result, expression(link.operand(1)));
+      result = isShortCircuiting(link.binaryOp) ? shortCircuit(link, result)
+                                                : b_.binary(link.binaryOp, result, expression(link.operand(1)));
     }
     return result;
   }
@@ -282,7 +287,7 @@ class Translator {
       const int position = findTextureArgument(source, role);
       if (position < 0) continue;
       byRole[i] = arguments[position];
-      if (role >= TextureRole::Coords && role <= TextureRole::SampleIndex) {
+      if (addressesTexel(role)) {
         byRole[i] = b_.convert(byRole[i], samples ? ScalarKind::F32 : ScalarKind::U32);
       }
     }

@@ -31,14 +31,19 @@ const Type* valueTypeOf(const Node& node) {
   return node.op == Op::Store ? node.operands[1]->type : node.isPointer() ? nullptr : node.type;
 }
 
-// A list counts once for each item. So does a value for each vector in it, once the passes have split what they can.
-uint64_t operationsIn(const Node& node, bool isLowered) {
+// A list counts once for each item.
+uint64_t operationsAsWritten(const Node& node) {
   uint64_t count = node.op == Op::Construct || node.op == Op::Call ? node.operands.size() : 0;
   if (node.op == Op::Switch) {
     for (const SwitchCase& each : node.cases->cases) count += each.values.size();
   }
-  const Type* value = isLowered ? valueTypeOf(node) : nullptr;
-  return std::max<uint64_t>({count, value ? value->size / kLargestVectorSize : 0, 1});
+  return std::max<uint64_t>(count, 1);
+}
+
+// Once the passes have split what they can, a value also counts once for each vector in it.
+uint64_t operationsAsLowered(const Node& node) {
+  const Type* value = valueTypeOf(node);
+  return std::max<uint64_t>(operationsAsWritten(node), value ? value->size / kLargestVectorSize : 0);
 }
 
 uint64_t arrayBytesOf(const Node& variable) {
@@ -68,18 +73,26 @@ Status checkArrayBytes(const Module& module, const Extent& entry) {
               module.entry().name, bytes, module.options.driver.maxArrayBytes);
 }
 
-// Fails at the first function that is past a limit.
-Status checkInlined(const Module& module, bool isLowered) {
+// By function id. It stops after the first function that has too many operations, so that no count can overflow.
+std::vector<Extent> measureInlined(const Module& module, uint64_t (*operationsIn)(const Node&)) {
   std::vector<Extent> extents(module.functionStore.size());
   for (const Function* function : module.functions) {
     Extent& extent = extents[function->id];
     for (const Node* node : function->code) {
       const Extent inlined = node->op == Op::Call ? extents[node->callee->id] : Extent();
-      extent.operations += operationsIn(*node, isLowered) + inlined.operations;
+      extent.operations += operationsIn(*node) + inlined.operations;
       extent.arrayBytes += node->op == Op::Local ? arrayBytesOf(*node) : inlined.arrayBytes;
       extent.texelCalls += (node->op == Op::Texture && node->argument(TextureRole::Coords)) + inlined.texelCalls;
       extent.callDepth = std::max(extent.callDepth, (node->op == Op::Call) + inlined.callDepth);
     }
+    if (extent.operations > kMaxNodes) break;
+  }
+  return extents;
+}
+
+Status checkExtents(const Module& module, const std::vector<Extent>& extents) {
+  for (const Function* function : module.functions) {
+    const Extent& extent = extents[function->id];
     if (extent.operations > kMaxNodes) {
       return fail(ErrorKind::Internal, "With its calls inlined, function '{}' has {} operations. The limit is {}.",
                   function->name, extent.operations, kMaxNodes);
@@ -89,7 +102,7 @@ Status checkInlined(const Module& module, bool isLowered) {
                   function->name, kMaxCallDepth);
     }
   }
-  return isLowered ? checkArrayBytes(module, extents[module.entry().id]) : Status();
+  return {};
 }
 
 Status checkValueSizes(const Module& module) {
@@ -121,17 +134,21 @@ Status checkGrowth(const Module& module) {
   return {};
 }
 
-Status checkInlinedSize(const Module& module) { return checkInlined(module, false); }
+Status checkInlinedSize(const Module& module) {
+  return checkExtents(module, measureInlined(module, operationsAsWritten));
+}
 
 Status checkLoweredLimits(const Module& module) {
-  const uint32_t mostNesting = module.options.driver.maxNesting - kNestingHeadroom;
-  if (const uint32_t nesting = estimateNesting(module); nesting > mostNesting) {
+  const uint32_t maxNesting = module.options.driver.maxNesting - kNestingHeadroom;
+  if (const uint32_t nesting = estimateNesting(module); nesting > maxNesting) {
     return fail(ErrorKind::Internal,
                 "Loops and conditional calls nest {} deep in '{}'. The limit on this driver is {}.", nesting,
-                module.entry().name, mostNesting);
+                module.entry().name, maxNesting);
   }
   NGPU_TRY(checkValueSizes(module));
-  return checkInlined(module, true);
+  const std::vector<Extent> extents = measureInlined(module, operationsAsLowered);
+  NGPU_TRY(checkExtents(module, extents));
+  return checkArrayBytes(module, extents[module.entry().id]);
 }
 
 }  // namespace ngpu::wgsl::ir

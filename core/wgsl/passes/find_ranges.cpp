@@ -7,14 +7,11 @@
 #include <bit>
 #include <unordered_map>
 
+#include "base/assert.h"
 #include "wgsl/passes/passes.h"
 
 namespace ngpu::wgsl::ir {
 namespace {
-
-bool isIntegerValue(const Node& node) {
-  return node.type && !node.isPointer() && node.type->lanes && isInteger(node.type->scalar);
-}
 
 Range rangeOfBinary(BinaryOp op, Range a, Range b) {
   if (op == BinaryOp::Add) return {a.low + b.low, a.high + b.high};
@@ -74,6 +71,7 @@ struct Test {
 
   // The values of the counter that can pass.
   Range passing() const {
+    NGPU_ASSERT(isOrdering(op));
     Range range = rangeOf(counter->type->scalar);
     if (op == BinaryOp::Less || op == BinaryOp::LessEqual) {
       range.high = rangeOf(bound).high - (op == BinaryOp::Less);
@@ -84,15 +82,24 @@ struct Test {
   }
 };
 
-// Of the four orderings only.
-BinaryOp mirrored(BinaryOp op) {
-  constexpr BinaryOp kMirrors[] = {BinaryOp::Greater, BinaryOp::GreaterEqual, BinaryOp::Less, BinaryOp::LessEqual};
-  return kMirrors[static_cast<int>(op) - static_cast<int>(BinaryOp::Less)];
-}
+struct Ordering {
+  BinaryOp op;
+  BinaryOp mirrored;  // The same test with its operands swapped.
+  BinaryOp negated;
+};
 
-BinaryOp negated(BinaryOp op) {
-  constexpr BinaryOp kNegations[] = {BinaryOp::GreaterEqual, BinaryOp::Greater, BinaryOp::LessEqual, BinaryOp::Less};
-  return kNegations[static_cast<int>(op) - static_cast<int>(BinaryOp::Less)];
+constexpr Ordering kOrderings[] = {
+    {BinaryOp::Less, BinaryOp::Greater, BinaryOp::GreaterEqual},
+    {BinaryOp::LessEqual, BinaryOp::GreaterEqual, BinaryOp::Greater},
+    {BinaryOp::Greater, BinaryOp::Less, BinaryOp::LessEqual},
+    {BinaryOp::GreaterEqual, BinaryOp::LessEqual, BinaryOp::Less},
+};
+
+const Ordering& orderingOf(BinaryOp op) {
+  const auto* row =
+      std::find_if(std::begin(kOrderings), std::end(kOrderings), [op](const Ordering& each) { return each.op == op; });
+  NGPU_ASSERT(row != std::end(kOrderings));
+  return *row;
 }
 
 class RangeFinder {
@@ -228,10 +235,10 @@ class RangeFinder {
     const Node* condition = exit.branch->operands[0];
     const bool isNegated = condition->op == Op::Unary;
     if (isNegated) condition = condition->operands[0];
-    if (condition->op != Op::Binary || condition->binaryOp < BinaryOp::Less) return;
-    const BinaryOp op = isNegated ? condition->binaryOp : negated(condition->binaryOp);
+    if (condition->op != Op::Binary || !isOrdering(condition->binaryOp)) return;
+    const BinaryOp op = isNegated ? condition->binaryOp : orderingOf(condition->binaryOp).negated;
     noteTest(exit, {condition->operands[0], op, condition->operands[1]});
-    noteTest(exit, {condition->operands[1], mirrored(op), condition->operands[0]});
+    noteTest(exit, {condition->operands[1], orderingOf(op).mirrored, condition->operands[0]});
   }
 
   bool isLoadWithin(const Node* node, const Node* pointer, const Node* loop) const {

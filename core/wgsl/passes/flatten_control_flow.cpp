@@ -16,7 +16,7 @@ namespace {
 // The depth up to which a shader is left as it is.
 constexpr uint32_t kComfortableDepth = 56;
 
-bool endsStretch(const Node& node) { return node.op >= Op::If && node.op != Op::Discard; }
+bool endsStretch(const Node& node) { return isControl(node.op) && node.op != Op::Discard; }
 
 // `callees` has, by function id, what a call adds.
 uint32_t nestingOf(const Function& function, const std::vector<uint32_t>& callees) {

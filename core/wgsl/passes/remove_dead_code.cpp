@@ -9,8 +9,7 @@ namespace {
 
 bool hasEffect(const Node& node) {
   if (!node.type || node.op == Op::Call) return true;
-  return node.op == Op::Builtin && node.builtin >= Builtin::AtomicLoad &&
-         node.builtin <= Builtin::AtomicCompareExchangeWeak;
+  return node.op == Op::Builtin && isAtomicBuiltin(node.builtin);
 }
 
 }  // namespace

@@ -72,7 +72,7 @@ void CodeWriter::write(const ir::Function& function) {
   findElses(function);
   constructs_.assign(1, {});
   for (const Node* node : function.code) {
-    if (node->op >= Op::If) {
+    if (ir::isControl(node->op)) {
       control(*node);
     } else if (node->op == Op::Store) {
       store(*node);

@@ -3,7 +3,8 @@
 #include <spirv/unified1/GLSL.std.450.h>
 
 #include <algorithm>
-#include <cstdlib>
+
+#include "base/assert.h"
 
 namespace ngpu::wgsl::spirv {
 namespace {
@@ -42,7 +43,7 @@ template <class Table, class Key>
 const auto& find(const Table& table, Key key) {
   const auto* row =
       std::find_if(std::begin(table), std::end(table), [key](const auto& each) { return each.key == key; });
-  if (row == std::end(table)) std::abort();
+  NGPU_ASSERT(row != std::end(table));
   return *row;
 }
 

@@ -39,6 +39,7 @@ Compilation run(const std::string& source, SpirvOptions options, std::vector<IrS
   for (size_t i = options.bindings.size(); i < entry.resources.size(); i++) {
     options.bindings.push_back(entry.resources[i].binding);
   }
+  options.validatesIr = true;
   if (history) *history = traceIr(*specialization, options);
   Result<std::vector<uint32_t>> words = compileToSpirv(*specialization, options);
   if (!words.ok()) return {.error = words.status().message()};
