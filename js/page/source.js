@@ -9,7 +9,7 @@ const { decodeText } = require('../web/text.js');
 const { defineValues } = require('../web/webidl.js');
 const { compilesAsScript } = require('./realm/modules.js');
 
-/** @import { Size } from './css/media-queries.js' */
+/** @import { Size } from './css/lengths.js' */
 /**
  * @typedef {object} Source
  * @property {string} html

@@ -1,9 +1,11 @@
 'use strict';
 // Translates a computed style into the style of the layout engine, Taffy.
 
-const { sides, splitOutside } = require('./style.js');
+const { sides } = require('./shorthands.js');
+const { splitAt, textOf } = require('./syntax.js');
 
 /** @import { Length, Style } from './style.js' */
+/** @import { CssNode } from './syntax.js' */
 /** @typedef {(axis: 'width' | 'height') => number | undefined} PercentBase */
 
 /** CSS properties whose keywords are named as the members of one of the engine's enums. */
@@ -29,43 +31,55 @@ const synonyms = { 'Overflow.auto': 'scroll', 'JustifyContent.left': 'start', 'J
 /** @param {string} text */
 const camelCase = (text) => text.replace(/[- ]+(.)/g, (_, letter) => letter.toUpperCase());
 
-/** @param {string} text @param {(value: string) => Length} lengthOf @returns {object[]} */
-function toTracks(text, lengthOf) {
-  /** @param {string} size */
-  const toSize = (size) => (/fr$|^m..-content$/.test(size) ? size : lengthOf(size));
-  return splitOutside(text)
-    .filter((track) => !track.startsWith('[') && track !== 'none')
+/** @param {Style} style @param {string} property */
+const numbersOf = (style, property) =>
+  style
+    .nodes(property)
+    .filter(({ type }) => type === 'Number')
+    .map(({ value }) => Number(value));
+
+/** @param {CssNode[]} nodes @param {(node: CssNode) => Length} lengthOf @returns {object[]} */
+function toTracks(nodes, lengthOf) {
+  /** @param {CssNode} node */
+  const toSize = (node) =>
+    node.unit === 'fr' || ['min-content', 'max-content'].includes(node.name) ? textOf([node]) : lengthOf(node);
+  return nodes
+    .filter(({ type, name }) => type !== 'Brackets' && name !== 'none')
     .map((track) => {
-      const [, name, inside] = /^(repeat|minmax)\((.*)\)$/s.exec(track) ?? [];
-      const [first, second = first] = name ? splitOutside(inside, /,/) : [track];
-      if (name !== 'repeat') return { min: first.endsWith('fr') ? 'auto' : toSize(first), max: toSize(second) };
+      const [[first = track], second = [first]] = ['repeat', 'minmax'].includes(track.name)
+        ? splitAt(track.children ?? [], ',')
+        : [[track]];
+      if (track.name !== 'repeat')
+        return { min: first.unit === 'fr' ? 'auto' : toSize(first), max: toSize(second[0] ?? first) };
       return {
-        count: /^auto-fi(ll|t)$/.test(first) ? first : parseInt(first) || 1,
-        tracks: toTracks(second, lengthOf),
+        count: ['auto-fill', 'auto-fit'].includes(first.name) ? first.name : Number(first.value) || 1,
+        tracks: second[0] === track ? [] : toTracks(second, lengthOf),
       };
     });
 }
 
 /** The line that a name stands for. @param {Style} grid @param {string} name @param {string} edge */
 function lineOfArea(grid, name, edge) {
-  const rows = [...grid.get('grid-template-areas').matchAll(/["'](.*?)["']/g)].map(([, row]) => splitOutside(row));
+  /** @type {string[][]} */
+  const rows = grid.nodes('grid-template-areas').map(({ value = '' }) => value.trim().split(/\s+/));
   const cells = rows.flatMap((row, y) => row.flatMap((cell, x) => (cell !== name ? [] : edge.includes('row') ? y : x)));
   if (cells.length === 0) return 'auto';
   return edge.endsWith('start') ? Math.min(...cells) + 1 : Math.max(...cells) + 2;
 }
 
-/** @param {Style} style @param {Style | null} parent @param {(value: string) => Length} lengthOf */
+/** @param {Style} style @param {Style | null} parent @param {(node: CssNode) => Length} lengthOf */
 function gridProperties(style, parent, lengthOf) {
   /** @type {Record<string, unknown>} */
   const properties = {};
   for (const name of ['grid-template-rows', 'grid-template-columns', 'grid-auto-rows', 'grid-auto-columns']) {
-    if (style.get(name)) properties[camelCase(name)] = toTracks(style.get(name), lengthOf);
+    if (style.get(name)) properties[camelCase(name)] = toTracks(style.nodes(name), lengthOf);
   }
   for (const edge of ['grid-row-start', 'grid-row-end', 'grid-column-start', 'grid-column-end']) {
-    const value = style.get(edge);
-    if (!value || !parent) continue;
-    const span = value.startsWith('span') && { span: parseInt(value.slice(4)) || 1 };
-    properties[camelCase(edge)] = span || parseInt(value) || lineOfArea(parent, value, edge);
+    if (!style.get(edge) || !parent) continue;
+    const [number] = numbersOf(style, edge);
+    properties[camelCase(edge)] = style.is(edge, 'span')
+      ? { span: number || 1 }
+      : number || lineOfArea(parent, style.get(edge), edge);
   }
   return properties;
 }
@@ -75,50 +89,48 @@ function gridProperties(style, parent, lengthOf) {
  * @returns {Record<string, any>}
  */
 function toBoxStyle(taffy, style, parent, percentBase) {
-  /** @param {string} value @param {'width' | 'height'} axis */
-  const lengthOf = (value, axis = 'width') => style.toLength(value, () => percentBase(axis));
+  /** @param {string} property @param {'width' | 'height'} axis */
+  const lengthOf = (property, axis = 'width') => style.toLength(style.nodes(property)[0], () => percentBase(axis));
   /** @param {string} property */
-  const lengthOrZero = (property) => (lengthOf(style.get(property)) === 'auto' ? 0 : lengthOf(style.get(property)));
+  const lengthOrZero = (property) => (lengthOf(property) === 'auto' ? 0 : lengthOf(property));
   /** @param {(side: string) => Length} valueOf */
   const rectangle = (valueOf) => Object.fromEntries(sides.map((side) => [side, valueOf(side)]));
   /** @param {string} prefix */
   const size = (prefix) => ({
-    width: lengthOf(style.get(`${prefix}width`)),
-    height: lengthOf(style.get(`${prefix}height`), 'height'),
+    width: lengthOf(`${prefix}width`),
+    height: lengthOf(`${prefix}height`, 'height'),
   });
 
-  const display = /flex|grid|flow-root/.exec(style.get('display'))?.[0] ?? 'block';
-  const position = style.get('position');
-  const isPlaced = /relative|absolute|fixed/.test(position);
+  const isPlaced = style.isAbsolute || style.is('position', 'relative');
   /** @type {Record<string, any>} */
   const box = {
-    display: taffy.Display[camelCase(` ${display}`)],
-    position: /absolute|fixed/.test(position) ? taffy.Position.Absolute : taffy.Position.Relative,
+    display: taffy.Display[camelCase(` ${style.innerDisplay}`)],
+    position: style.isAbsolute ? taffy.Position.Absolute : taffy.Position.Relative,
     boxSizing: taffy.BoxSizing.ContentBox,
     size: size(''),
     minSize: size('min-'),
     maxSize: size('max-'),
     inset: rectangle((side) =>
-      isPlaced ? lengthOf(style.get(side), /top|bottom/.test(side) ? 'height' : 'width') : 'auto',
+      isPlaced ? lengthOf(side, side === 'top' || side === 'bottom' ? 'height' : 'width') : 'auto',
     ),
     margin: rectangle((side) => (style.get(`margin-${side}`) === 'auto' ? 'auto' : lengthOrZero(`margin-${side}`))),
     padding: rectangle((side) => lengthOrZero(`padding-${side}`)),
     border: rectangle((side) => lengthOrZero(`border-${side}-width`)),
     gap: { width: lengthOrZero('column-gap'), height: lengthOrZero('row-gap') },
-    flexGrow: parseFloat(style.get('flex-grow')) || 0,
-    flexShrink: parseFloat(style.get('flex-shrink') || '1') || 0,
-    flexBasis: lengthOf(style.get('flex-basis')),
+    flexGrow: numbersOf(style, 'flex-grow')[0] ?? 0,
+    flexShrink: numbersOf(style, 'flex-shrink')[0] ?? 1,
+    flexBasis: lengthOf('flex-basis'),
     // To the engine, a table is any box that shrinks to fit its content.
-    itemIsTable: /-content$/.test(style.get('width')),
-    ...gridProperties(style, parent, lengthOf),
+    itemIsTable: style.is('width', 'min-content', 'max-content', 'fit-content'),
+    ...gridProperties(style, parent, (node) => style.toLength(node, () => percentBase('width'))),
   };
   for (const [property, type] of Object.entries(keywordProperties)) {
     const keyword = synonyms[`${type}.${style.get(property)}`] ?? style.get(property);
     const value = taffy[type][camelCase(` ${keyword}`)];
     if (typeof value === 'number') box[camelCase(property)] = value;
   }
-  const [, across, down = 1] = /([\d.]+)\s*(?:\/\s*([\d.]+))?/.exec(style.get('aspect-ratio')) ?? [];
-  if (Number(across) > 0 && Number(down) > 0) box.aspectRatio = Number(across) / Number(down);
+  const [across, down = 1] = numbersOf(style, 'aspect-ratio');
+  if (across > 0 && down > 0) box.aspectRatio = across / down;
   return box;
 }
 

@@ -6,9 +6,12 @@ const { loadAsync } = require('../../web/optional.js');
 const { findSurface } = require('../../web/canvas/surface.js');
 const { toBoxStyle } = require('./box-style.js');
 const { Cascade } = require('./cascade.js');
-const { Style, sides } = require('./style.js');
+const { lineHeight } = require('./lengths.js');
+const { sides } = require('./shorthands.js');
+const { StyleSheets } = require('./style-sheets.js');
+const { Style } = require('./style.js');
 
-/** @import { Size } from './media-queries.js' */
+/** @import { Size } from './lengths.js' */
 /** @typedef {{ top: number, right: number, bottom: number, left: number }} Edges */
 /** A border box in the viewport. @typedef {Size & { x: number, y: number, border: Edges, padding: Edges }} Box */
 /**
@@ -26,11 +29,11 @@ const { Style, sides } = require('./style.js');
  * @typedef {object} Surroundings
  * @property {Element | null} element
  * @property {Style | null} style
+ * @property {Style | null} inherited The style of the parent element, which may have no box.
  * @property {BoxNode} positioned The containing block of absolute boxes.
  * @property {number | null} quirkHeight Without a doctype, percentage heights pass over ancestors of automatic height.
  */
 
-const lineHeight = 1.15;
 const characterWidth = 0.45;
 /** A percentage inside calc() is taken from the pass before, so each pass settles one more level of them. */
 const maxPasses = 4;
@@ -95,6 +98,8 @@ function childrenOf(element) {
 class Layout {
   /** @type {Map<Element, Box>} */
   #boxes = new Map();
+  /** Of the elements that are shown, in the order of the document. @type {Map<Element, Style>} */
+  #styles = new Map();
   #isStale = true;
   #usedPassBefore = false;
   /** @type {Element | null} */
@@ -104,17 +109,19 @@ class Layout {
   /** @type {BoxNode} */
   #root = { box: {}, children: [] };
   #taffy;
+  #sheets;
   #cascade;
   #mutations;
 
   /**
    * @param {any} taffy @param {any} window
-   * @param {{ viewport: Size, fitsCanvas: boolean, readSheet: (url: URL) => string }} options With `fitsCanvas`,
+   * @param {{ viewport: Size, fitsCanvas: boolean, readSheet: (url: URL) => string | null }} options With `fitsCanvas`,
    *   a page's only canvas takes the viewport's size in place of a fixed one.
    */
   constructor(taffy, window, { viewport, fitsCanvas, readSheet }) {
     this.#taffy = taffy;
-    this.#cascade = new Cascade(viewport, readSheet);
+    this.#sheets = new StyleSheets(window.document, viewport, readSheet);
+    this.#cascade = new Cascade(this.#sheets);
     /** @type {Document} */
     this.document = window.document;
     this.viewport = viewport;
@@ -149,15 +156,32 @@ class Layout {
     }
   };
 
+  /** Call when the viewport has changed its size. */
+  invalidate() {
+    this.#sheets.invalidate();
+    this.#cascade.invalidate();
+    this.#isStale = true;
+  }
+
   /** Undefined for an element that has no box of its own. @param {Element} element */
   boxOf(element) {
+    this.#update();
+    return this.#boxes.get(element);
+  }
+
+  /** Has no entry for an element that is not shown. */
+  get styles() {
+    this.#update();
+    return this.#styles;
+  }
+
+  #update() {
     this.#note(this.#mutations.takeRecords());
     for (const [each, { width, height }] of this.#isStale ? [] : this.#naturalSizes) {
       const now = naturalSize(each);
       if (now?.width !== width || now.height !== height) this.#isStale = true;
     }
     if (this.#isStale) this.#layOut();
-    return this.#boxes.get(element);
   }
 
   #layOut() {
@@ -169,9 +193,10 @@ class Layout {
     this.#fittedCanvas = candidates.length === 1 ? candidates[0] : null;
     for (let pass = 0; pass === 0 || (this.#usedPassBefore && pass < maxPasses); pass++) {
       this.#naturalSizes.clear();
+      this.#styles = new Map();
       this.#root = { box: { display: this.#taffy.Display.FlowRoot, size: this.viewport }, children: [] };
       const quirkHeight = this.document.compatMode === 'BackCompat' ? this.viewport.height : null;
-      const around = { element: null, style: null, positioned: this.#root, quirkHeight };
+      const around = { element: null, style: null, inherited: null, positioned: this.#root, quirkHeight };
       this.#root.children.unshift(...this.#nodesOf(this.document.documentElement, around));
       this.#compute();
     }
@@ -181,22 +206,22 @@ class Layout {
   #nodesOf(node, around) {
     if (!node) return [];
     if (node.nodeType === node.TEXT_NODE) {
-      return node.data.trim() ? [textNode(node.data, around.style?.fontSize ?? 16)] : [];
+      return node.data.trim() ? [textNode(node.data, around.inherited?.fontSize ?? 16)] : [];
     }
     if (node.nodeType !== node.ELEMENT_NODE) return [];
-    const style = new Style(this.#cascade.declarationsFor(node), around.style, this.viewport);
+    const style = new Style(this.#cascade.declarationsFor(node), around.inherited, this.viewport);
     const display = style.get('display') || 'inline';
     if (display === 'none') return [];
+    this.#styles.set(node, style);
     if (node.localName === 'br') return [{ box: { size: { width: '100%', height: 0 } }, children: [], isInline: true }];
 
     const natural = naturalSize(node);
     const position = style.get('position');
-    const isOutOfFlow = /absolute|fixed/.test(position) || /left|right/.test(style.get('float'));
-    const isItem = /flex|grid/.test(around.style?.get('display') ?? '');
+    const isOutOfFlow = style.isAbsolute || style.is('float', 'left', 'right');
+    const isItem = around.style?.hasItems;
     const isInline = display.startsWith('inline') && !isOutOfFlow && !isItem;
     if (display === 'contents' || (isInline && display === 'inline' && !natural)) {
-      style.set('display', around.style?.get('display') ?? '');
-      return childrenOf(node).flatMap((child) => this.#nodesOf(child, { ...around, style }));
+      return childrenOf(node).flatMap((child) => this.#nodesOf(child, { ...around, inherited: style }));
     }
 
     if (node === this.#fittedCanvas && style.isFixed('width') && style.isFixed('height')) {
@@ -222,7 +247,7 @@ class Layout {
     if (result.isCompressible && box.minSize.width === 'auto') box.minSize.width = 0;
 
     // The engine places an absolute box in its parent. One that only sits where it would have been can stay there.
-    const isAnchored = [...sides, 'width', 'height'].some((name) => !/^(auto)?$/.test(style.get(name)));
+    const isAnchored = [...sides, 'width', 'height'].some((name) => !['', 'auto'].includes(style.get(name)));
     if (!outer || !isAnchored) return [result];
     outer.children.push(result);
     return [];
@@ -234,7 +259,7 @@ class Layout {
    */
   #keepFromStretching(box, natural, parent) {
     Object.assign(box, { itemIsReplaced: true, itemIsTable: true });
-    if (parent?.get('display').includes('grid')) {
+    if (parent?.innerDisplay === 'grid') {
       if (!parent.get('justify-items')) box.justifySelf ??= this.#taffy.AlignSelf.Start;
       if (!parent.get('align-items')) box.alignSelf ??= this.#taffy.AlignSelf.Start;
     }
@@ -253,19 +278,20 @@ class Layout {
   /** @param {BoxNode} node @param {Style} style @param {Surroundings} around */
   #fill(node, style, around) {
     const { box, element = null } = node;
-    const isPositioned = !/^(static)?$/.test(style.get('position')) || !/^(none)?$/.test(style.get('transform'));
+    const isPositioned = style.isPositioned || !['', 'none'].includes(style.get('transform'));
     const margins = element === this.document.body ? Number(box.margin.top) + Number(box.margin.bottom) || 0 : 0;
     const passedOn = around.quirkHeight !== null && box.size.height === 'auto' && !isPositioned;
     /** @type {Surroundings} */
     const inside = {
       element,
       style,
+      inherited: style,
       positioned: isPositioned ? node : around.positioned,
       quirkHeight: passedOn ? Number(around.quirkHeight) - margins : null,
     };
     const children = childrenOf(element).flatMap((child) => this.#nodesOf(child, inside));
     node.isCompressible = children.some((child) => child.isCompressible);
-    node.children.unshift(...(/flex|grid/.test(style.get('display')) ? children : this.#formLines(children, style)));
+    node.children.unshift(...(style.hasItems ? children : this.#formLines(children, style)));
   }
 
   /** Gathers each run of inline boxes in a box of its own. @param {BoxNode[]} children @param {Style} style */
@@ -327,4 +353,4 @@ class Layout {
   }
 }
 
-module.exports = { Layout, contentBox };
+module.exports = { Layout, childrenOf, contentBox };

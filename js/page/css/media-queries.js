@@ -1,9 +1,12 @@
 'use strict';
 // Media queries, answered for a light-themed screen with a mouse and one device pixel to a CSS pixel.
 
-/** @typedef {{ width: number, height: number }} Size */
+const { initialBases, toPixels } = require('./lengths.js');
+const { evaluateCondition, parse, splitList } = require('./syntax.js');
 
-/** @type {Record<string, string | number | undefined>} */
+/** @import { Size } from './lengths.js' */
+/** @import { CssNode } from './syntax.js' */
+
 const fixedFeatures = {
   'any-hover': 'hover',
   'any-pointer': 'fine',
@@ -12,68 +15,77 @@ const fixedFeatures = {
   'device-pixel-ratio': 1,
   'display-mode': 'browser',
   'dynamic-range': 'standard',
+  'forced-colors': 'none',
   hover: 'hover',
+  monochrome: 0,
   pointer: 'fine',
   'prefers-color-scheme': 'light',
+  'prefers-contrast': 'no-preference',
   'prefers-reduced-motion': 'no-preference',
   resolution: 1,
 };
 
-/** @type {Record<string, number | undefined>} */
-const unitSizes = { em: 16, rem: 16, dpi: 1 / 96 };
+const resolutionUnits = new Map(Object.entries({ dppx: 1, x: 1, dpi: 1 / 96, dpcm: 2.54 / 96 }));
 
 /** @type {Record<string, (a: any, b: any) => boolean>} */
 const comparisons = {
   '<': (a, b) => a < b,
   '<=': (a, b) => a <= b,
-  '=': (a, b) => a !== undefined && a === b,
+  '=': (a, b) => a === b,
   '>': (a, b) => a > b,
   '>=': (a, b) => a >= b,
 };
 
-/** @param {string} text What stands in one pair of brackets. @param {Size} size */
-function testFeature(text, { width, height }) {
-  const orientation = height >= width ? 'portrait' : 'landscape';
-  /** @type {typeof fixedFeatures} */
-  const features = { ...fixedFeatures, width, height, orientation, 'aspect-ratio': width / height };
-  /** @param {string} term */
-  function valueOf(term) {
-    const [, number, unit, divisor] = /^([\d.]+)([a-z]*)(?:\s*\/\s*([\d.]+))?$/.exec(term) ?? [];
-    if (number) return (Number(number) * (unitSizes[unit] ?? 1)) / Number(divisor ?? 1);
-    return features[term] ?? features[term.replace('device-', '')];
-  }
-
-  const [, bound, name, wanted] = /^(?:-webkit-)?(min-|max-)?([\w-]+)\s*:\s*(.*)$/.exec(text) ?? [];
-  if (name) {
-    const operator = { 'min-': '>=', 'max-': '<=' }[bound] ?? '=';
-    return comparisons[operator](valueOf(name), /^[\d.]/.test(wanted) ? valueOf(wanted) : wanted);
-  }
-  const terms = text.split(/\s*([<>]=?|=)\s*/);
-  if (terms.length === 1) return ![undefined, 'no-preference'].includes(/** @type {string} */ (valueOf(text)));
-  return terms.every((term, i) => i % 2 === 0 || comparisons[term](valueOf(terms[i - 1]), valueOf(terms[i + 1])));
+/** Undefined for a feature that is not known. @param {string} name @param {Size} size */
+function featureValue(name, { width, height }) {
+  const sizes = { width, height, 'aspect-ratio': width / height };
+  const features = new Map(
+    Object.entries({ ...fixedFeatures, orientation: height >= width ? 'portrait' : 'landscape' }),
+  );
+  for (const [each, value] of Object.entries(sizes)) features.set(each, value).set(`device-${each}`, value);
+  return features.get(name);
 }
 
-/** @param {string} text Media types and the words true and false, joined by `not`, `and` and `or`. */
-function testCondition(text) {
-  const words = text.split(/\s+/).filter((word) => word && word !== 'only');
-  const isNegated = words[0] === 'not';
-  const values = words
-    .slice(Number(isNegated))
-    .filter((word) => word !== 'and' && word !== 'or')
-    .map((word) => ['true', 'all', 'screen'].includes(word));
-  return isNegated !== (words.includes('or') ? values.some(Boolean) : values.every(Boolean));
+/** @param {CssNode} node @param {Size} size @returns {string | number | undefined} */
+function literalValue(node, size) {
+  if (node.type === 'Identifier') return node.name;
+  if (node.type === 'Number') return Number(node.value);
+  if (node.type === 'Ratio') return node.left.value / (node.right?.value ?? 1);
+  const resolution = resolutionUnits.get(node.unit);
+  return resolution ? node.value * resolution : toPixels(node, initialBases(size));
+}
+
+/** @param {unknown} a @param {string} operator @param {unknown} b */
+const compare = (a, operator, b) => (a === undefined || b === undefined ? undefined : comparisons[operator](a, b));
+
+/** @param {CssNode} term @param {Size} size */
+function testFeature(term, size) {
+  if (term.type === 'FeatureRange') {
+    const [left, middle, right] = [term.left, term.middle, term.right].map(
+      (node) => node && (node.type === 'Identifier' ? featureValue(node.name, size) : literalValue(node, size)),
+    );
+    return compare(left, term.leftComparison, middle) && (!term.right || compare(middle, term.rightComparison, right));
+  }
+  if (term.type !== 'Feature') return undefined;
+  const name = term.name.replace('-webkit-', '');
+  const bound = new Map(Object.entries({ 'min-': '>=', 'max-': '<=' })).get(name.slice(0, 4));
+  const value = featureValue(bound ? name.slice(4) : name, size);
+  if (term.value) return compare(value, bound ?? '=', literalValue(term.value, size));
+  return value === undefined ? undefined : ![0, 'none', 'no-preference'].includes(value);
+}
+
+/** @param {string} text @param {Size} size */
+function matchesQuery(text, size) {
+  const query = parse(text.trim(), 'mediaQuery');
+  if (!query || !(query.mediaType || query.condition)) return false;
+  const matches =
+    ['all', 'screen'].includes(query.mediaType ?? 'all') &&
+    (!query.condition || evaluateCondition(query.condition, (term) => testFeature(term, size)));
+  return matches !== undefined && matches !== (query.modifier === 'not');
 }
 
 /** @param {string} queries @param {Size} size */
-function matchesMedia(queries, size) {
-  const innermost = /\(([^()]*)\)/;
-  let text = queries.toLowerCase();
-  while (innermost.test(text)) {
-    text = text.replace(innermost, (_, inner) => {
-      return ` ${/\b(true|false)\b/.test(inner) ? testCondition(inner) : testFeature(inner.trim(), size)} `;
-    });
-  }
-  return text.split(',').some(testCondition);
-}
+const matchesMedia = (queries, size) =>
+  !queries.trim() || splitList(queries.toLowerCase()).some((query) => matchesQuery(query, size));
 
 module.exports = { matchesMedia };

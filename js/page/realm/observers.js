@@ -5,6 +5,9 @@ const { INTERNAL } = require('../../api/webidl.js');
 const { addMembers, defineValues, requireInternal } = require('../../web/webidl.js');
 const { intersect, noBox, toDomRect } = require('../css/geometry.js');
 const { contentBox } = require('../css/layout.js');
+const { initialBases, toPixels } = require('../css/lengths.js');
+const { longhandsOf } = require('../css/shorthands.js');
+const { parseValue } = require('../css/syntax.js');
 
 /** @import { Rectangle } from '../../web/image/pixels.js' */
 /** @import { Layout } from '../css/layout.js' */
@@ -91,11 +94,9 @@ class Observer {
 
 /** @param {Rectangle} area @param {string} margin One to four lengths in px or %. */
 function grow(area, margin) {
-  const words = margin.trim().split(/\s+/);
-  const [top, right, bottom, left] = [area.height, area.width, area.height, area.width].map((whole, i) => {
-    const word = words[i] ?? words[i - 2] ?? words[0];
-    return (parseFloat(word) || 0) * (word.endsWith('%') ? whole / 100 : 1);
-  });
+  const [top = 0, right = 0, bottom = 0, left = 0] = longhandsOf('margin', margin).map(([, value], i) =>
+    toPixels(parseValue(value)[0], initialBases(area), () => (i % 2 ? area.width : area.height)),
+  );
   return { x: area.x - left, y: area.y - top, width: area.width + left + right, height: area.height + top + bottom };
 }
 
