@@ -5,6 +5,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { inspect } = require('node:util');
 const { Worker } = require('node:worker_threads');
+const { PageRun } = require('../page/run.js');
 const { encodePng } = require('../web/image/png.js');
 
 /** @import { Job } from './run.js' */
@@ -35,7 +36,7 @@ function say(message) {
 function describe(error) {
   if (typeof error?.stack !== 'string') return `Uncaught ${error?.message ?? inspect(error)}`;
   const isForeign = (/** @type {string} */ line) =>
-    /^\s+at /.test(line) && (line.includes(ownCode) || /node:|\/node_modules\/jsdom\/|<anonymous>\)?$/.test(line));
+    /^\s+at /.test(line) && (line.includes(ownCode) || /node:|node_modules[\\/]jsdom[\\/]|<anonymous>\)?$/.test(line));
   const stack = error.stack.includes(error.message) ? error.stack : `${error}\n${error.stack}`;
   const lines = stack.split('\n').filter((/** @type {string} */ line) => !isForeign(line));
   return lines.join('\n').replace(/^Error: /, '');
@@ -45,13 +46,6 @@ function describe(error) {
 function fail(error) {
   say(describe(error));
   process.exit(1);
-}
-
-/** @param {number} status */
-function refuseEarlySuccess(status) {
-  if (status !== 0) return;
-  say('The script called process.exit() before its picture was saved.');
-  process.exitCode = 1;
 }
 
 /** @param {number} total @returns {(done: number) => void} */
@@ -88,39 +82,61 @@ function endWithParent(parentId) {
   new Worker(watch, { eval: true, execArgv: [] }).unref();
 }
 
-/** @param {Job} job */
-async function runJob({ url, frames, size, out, selector, parentId }) {
-  endWithParent(parentId);
-  const { runPage } = require('../page/run.js');
+/** @param {PageRun} page @param {Job} job @returns {Promise<string | null>} What was saved. Null for a page that only computes. */
+async function saveFrames(page, { frames, size, out }) {
   const showProgress = progressMeter(frames);
   const savesAll = frameNumber.test(out);
-  const page = runPage({
-    url: new URL(url),
-    viewport: size ?? defaultSize,
-    fitsCanvas: size !== null,
-    selector,
-    warn: say,
-  });
-
-  let frame = 0;
-  for await (const takePicture of page) {
-    showProgress(++frame);
+  const pictured = page.frames();
+  for (let frame = 1; !(await pictured.next()).done; frame++) {
+    showProgress(frame);
     if (frame < frames && !savesAll) continue;
-    const picture = await takePicture();
+    const picture = await page.picture();
     const file = out.replace(frameNumber, (_, digits) => `${frame}`.padStart(Number(digits), '0'));
     save(file, encodePng(picture));
     if (frame < frames) continue;
     const what = savesAll ? `${frames} frames, the last as ${file}` : `frame ${frame} as ${file}`;
     const isOwnSize = size && (picture.width !== size.width || picture.height !== size.height);
+    return `${what} (${picture.width}x${picture.height}${isOwnSize ? ', the size that the page chose' : ''})`;
+  }
+  return null;
+}
+
+/** @param {Job} job */
+async function runJob(job) {
+  const { url, size, selector, clicks, printsText, allowNet } = job;
+  endWithParent(job.parentId);
+  const viewport = size ?? defaultSize;
+  const options = { viewport, fitsCanvas: size !== null, selector, clicks, wantsText: printsText, allowNet };
+  const page = await PageRun.open({ ...options, url: new URL(url), warn: say });
+
+  /** @param {number} status */
+  function refuseEarlySuccess(status) {
+    if (status !== 0 || page.onlyComputes) return;
+    say('The script called process.exit() before its picture was saved.');
+    process.exitCode = 1;
+  }
+  process.on('exit', refuseEarlySuccess);
+  const saved = await saveFrames(page, job).finally(() => {
     clearProgress();
-    console.log(
-      `Saved ${what} (${picture.width}x${picture.height}${isOwnSize ? ', the size that the page chose' : ''})`,
-    );
-    return;
+    if (printsText && page.text()) console.log(page.text());
+  });
+  process.off('exit', refuseEarlySuccess);
+
+  if (saved) {
+    page.warnOfLeftOut();
+    console.log(`Saved ${saved}`);
+  } else {
+    const textHint = !printsText && page.text() ? ' --text prints the text of its document.' : '';
+    say(`The page finished without drawing, so no picture was saved.${textHint}${page.clickSuggestion()}`);
   }
 }
 
+/** A pipe takes output only as fast as its reader does, and process.exit() would drop the rest. */
+const flushOutput = () =>
+  Promise.all([process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))));
+
 process.on('uncaughtException', fail);
 process.on('unhandledRejection', fail);
-process.on('exit', refuseEarlySuccess);
-runJob(JSON.parse(process.argv.splice(2, 1)[0])).then(() => process.off('exit', refuseEarlySuccess).exit(0), fail);
+runJob(JSON.parse(process.argv.splice(2, 1)[0]))
+  .then(flushOutput)
+  .then(() => process.exit(), fail);

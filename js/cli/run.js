@@ -6,7 +6,7 @@ const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
-const { pathToFileURL } = require('node:url');
+const { fileURLToPath, pathToFileURL } = require('node:url');
 const { nodeFlags } = require('../page/realm/modules.js');
 const { findFile } = require('../web/resources.js');
 const { UsageError, parseArguments } = require('./usage.js');
@@ -18,15 +18,33 @@ const { UsageError, parseArguments } = require('./usage.js');
  * @property {{ width: number, height: number } | null} size
  * @property {string} out
  * @property {string} [selector]
+ * @property {string[]} clicks
+ * @property {boolean} printsText
+ * @property {boolean} allowNet
  * @property {number} parentId The process that waits for it.
  */
 
+const flags = /** @type {const} */ ({
+  'allow-net': { type: 'boolean' },
+  canvas: { type: 'string' },
+  click: { type: 'string', multiple: true },
+  frames: { type: 'string' },
+  out: { type: 'string' },
+  size: { type: 'string' },
+  text: { type: 'boolean' },
+});
+
 const largestSide = 16384;
 
-/** A folder stands for its index.html, and a query may follow the name. @param {string} argument */
-function toUrl(argument) {
-  if (/^https?:\/\//i.test(argument)) throw new UsageError(`${argument} is on the network. Save the page first.`);
-  const [, name = argument, suffix = ''] = findFile(argument) ? [] : (/^(.*?)([?#].*)$/s.exec(argument) ?? []);
+/** A folder stands for its index.html, and a query may follow the name. @param {string} argument @param {boolean} allowNet */
+function toUrl(argument, allowNet) {
+  if (/^https?:\/\//i.test(argument)) {
+    if (!URL.canParse(argument)) throw new UsageError(`${argument} is not a valid address.`);
+    if (!allowNet) throw new UsageError(`${argument} is on the network. Add --allow-net, or save the page first.`);
+    return new URL(argument).href;
+  }
+  const [, given = argument, suffix = ''] = findFile(argument) ? [] : (/^(.*?)([?#].*)$/s.exec(argument) ?? []);
+  const name = /^file:\/\//i.test(given) ? fileURLToPath(given) : given;
   const found = findFile(name) ?? name;
   const file = fs.statSync(found, { throwIfNoEntry: false })?.isDirectory() ? path.join(found, 'index.html') : found;
   if (fs.existsSync(file) && /\.(?!x?html?$|[cm]?js$)\w+$/i.test(file)) {
@@ -46,19 +64,22 @@ function toSize(text) {
 
 /** @param {string[]} args @returns {Job} */
 function toJob(args) {
-  const text = /** @type {const} */ ({ type: 'string' });
-  const { values, positionals } = parseArguments(args, { frames: text, size: text, out: text, canvas: text });
-  const { frames = '1', size, out = 'canvas.png', canvas } = values;
+  const { values, positionals } = parseArguments(args, flags);
+  const { frames = '1', size, out = 'canvas.png', canvas, click = [], text = false } = values;
+  const allowNet = values['allow-net'] ?? false;
   if (positionals.length !== 1) throw new UsageError(`run takes one page or script, but got ${positionals.length}.`);
   if (!/^0*[1-9]\d*$/.test(frames)) throw new UsageError(`--frames (${frames}) is not a whole number from 1 up.`);
   if (!/\.png$/i.test(out)) throw new UsageError(`--out (${out}) does not end in .png, the only format written.`);
   const viewport = size === undefined ? null : toSize(size);
   return {
-    url: toUrl(positionals[0]),
+    url: toUrl(positionals[0], allowNet),
     frames: Number(frames),
     size: viewport,
     out,
     selector: canvas,
+    clicks: click,
+    printsText: text,
+    allowNet,
     parentId: process.pid,
   };
 }
@@ -66,8 +87,8 @@ function toJob(args) {
 /** @param {string[]} args */
 async function run(args) {
   const job = JSON.stringify(toJob(args));
-  const flags = [...process.execArgv, ...nodeFlags, '--disable-warning=ExperimentalWarning'];
-  const child = spawn(process.execPath, [...flags, require.resolve('./run-job.js'), job], { stdio: 'inherit' });
+  const execArgv = [...process.execArgv, ...nodeFlags, '--disable-warning=ExperimentalWarning'];
+  const child = spawn(process.execPath, [...execArgv, require.resolve('./run-job.js'), job], { stdio: 'inherit' });
   for (const signal of /** @type {const} */ (['SIGINT', 'SIGTERM', 'SIGHUP'])) {
     process.once(signal, () => {
       child.kill('SIGKILL');

@@ -11,6 +11,9 @@ const help = `Usage: navigator-gpu <command> [options]
       --size WxH            Size of the window (default 800x600)
       --out FILE.png        Where to save (default canvas.png); frame-%04d.png saves every frame
       --canvas SELECTOR     Which canvas to save, if not those that use WebGPU
+      --click SELECTOR      Click this element before frames are counted; may be repeated
+      --text                Print the text of the document at the end
+      --allow-net           Let the page use the network, or be an address itself
 
   info [--json]             List the adapters with their features, limits and known faults.
 

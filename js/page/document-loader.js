@@ -97,9 +97,16 @@ class DocumentLoader {
         if (name.startsWith('on') && element[name] === null) this.#compileHandler(element, name);
       }
       if (element.localName === 'img') void element.complete;
-      if (element.localName === 'link') this.page.clock.queueTask(() => this.#fire(element, 'load'));
+      if (element.localName === 'link') this.page.clock.queueTask(() => this.#loadLink(element));
     }
     return elements.filter((element) => element instanceof this.window.HTMLScriptElement);
+  }
+
+  /** Only style sheets are read. Any other link is a hint, which has nothing to wait for. @param {HTMLLinkElement} link */
+  #loadLink(link) {
+    const isSheet = link.relList.contains('stylesheet') && URL.canParse(link.href);
+    const fails = isSheet && this.page.site.readSheet(new URL(link.href), this.encoding) === null;
+    this.#fire(link, fails ? 'error' : 'load');
   }
 
   /** As in a browser, a handler's syntax counts only when its event comes. @param {any} element @param {string} name */
@@ -134,7 +141,8 @@ class DocumentLoader {
   /** Null when a script that the page can do without is missing. @param {HTMLScriptElement} script @param {URL} url */
   async #read(script, url) {
     try {
-      return await this.page.site.readText(url, { declared: script.getAttribute('charset'), fallback: this.encoding });
+      const hints = { declared: script.getAttribute('charset'), fallback: this.encoding };
+      return (await this.page.site.readText(url, hints)).text;
     } catch (/** @type {any} */ error) {
       if (!script.hasAttribute('async') && this.dom.nodeLocation(script)) throw error;
       this.page.warn(error.message);
@@ -154,7 +162,7 @@ class DocumentLoader {
     this.#fire(this.document, 'readystatechange');
   }
 
-  /** @param {() => Promise<void>} [runMore] Runs where a last deferred script would. */
+  /** @param {(scripts: ScriptRunner) => Promise<void>} [runMore] Runs where a last deferred script would. */
   async load(runMore) {
     this.#parsed = this.#adopt(this.document);
     new this.window.MutationObserver((/** @type {MutationRecord[]} */ records) => {
@@ -169,7 +177,7 @@ class DocumentLoader {
     }
     this.#enter('interactive');
     for (const script of deferred) await this.#run(script);
-    await runMore?.();
+    await runMore?.(this.scripts);
     this.#fire(this.document, 'DOMContentLoaded', true);
 
     await this.#added;

@@ -3,10 +3,12 @@
 
 const { isLost } = require('../api/internals.js');
 const { WebGpuBacking } = require('../web/canvas/webgpu-backing.js');
+const { ancestry } = require('../web/dom/input.js');
 const { blank, convert, resize } = require('../web/image/pixels.js');
 const { findSurface } = require('../web/canvas/surface.js');
 const { intersect } = require('./css/geometry.js');
 const { contentBox } = require('./css/layout.js');
+const { selectorOf } = require('./css/selectors.js');
 
 /** @import { Pixels } from '../web/image/pixels.js' */
 /** @import { Surface } from '../web/canvas/surface.js' */
@@ -20,8 +22,8 @@ const isWebGpu = (surface) => surface.contextType === 'webgpu';
 const largestFirst = (a, b) => b.width * b.height - a.width * a.height;
 
 /**
- * The WebGPU canvases of the document. Where it has none, its largest other canvas, since a page may draw off screen
- * and copy; but a WebGPU canvas outside the document wins over a smaller one, such as a frame-rate meter.
+ * The WebGPU canvases of the document. Where it has none, its other canvases, since a page may draw off screen and
+ * copy; but a WebGPU canvas outside the document wins over smaller ones, such as a frame-rate meter.
  * @param {Surface[]} surfaces Those that have a context.
  * @param {Layout} layout @param {string | undefined} selector
  * @returns {Surface[]} None until the page has drawn.
@@ -34,7 +36,11 @@ function chooseSurfaces(surfaces, layout, selector) {
   const outside = surfaces.filter(isWebGpu);
   if (outside.length > 0 && !outside.some((surface) => /** @type {WebGpuBacking} */ (surface.backing).wasDrawn))
     return [];
-  return [...inDocument, ...outside].sort(largestFirst).filter(isDrawn).slice(0, 1);
+  const [largest, ...others] = [...inDocument, ...outside].sort(largestFirst).filter(isDrawn);
+  if (!largest || isWebGpu(largest)) return largest ? [largest] : [];
+  const isMeter = (/** @type {Surface} */ { element }) =>
+    element && ancestry(element).some((each) => layout.styles.get(each)?.is('position', 'fixed'));
+  return [largest, ...others.filter((surface) => !isWebGpu(surface) && !isMeter(surface))];
 }
 
 /** @param {Surface} surface */
@@ -58,20 +64,52 @@ function paint(target, source, x, y) {
   }
 }
 
+/** Those that have a box, and where it is. @param {Surface[]} surfaces @param {Layout} layout */
+function placesOf(surfaces, layout) {
+  return surfaces.flatMap((surface) => {
+    const { element } = surface;
+    const box = element && layout.boxOf(element);
+    return box && box.width >= 1 && box.height >= 1 ? [{ surface, element, ...contentBox(box) }] : [];
+  });
+}
+
+/** @param {Surface[]} all @param {Surface[]} chosen @param {Layout} layout @returns {string[]} Warnings. */
+function describeLeftOut(all, chosen, layout) {
+  const pictured = placesOf(chosen, layout);
+  const { width, height } = layout.viewport;
+  const outside = pictured.filter(
+    (place) => place.x >= width || place.y >= height || place.x <= -place.width || place.y <= -place.height,
+  );
+  const others = placesOf(
+    all.filter((surface) => !chosen.includes(surface)),
+    layout,
+  ).filter(({ surface }) => isDrawn(surface));
+  /** @param {typeof pictured} places @param {string} advice */
+  function describe(places, advice) {
+    if (places.length === 0) return [];
+    const more = places.length > 1 ? ` and ${places.length - 1} more are` : ' is';
+    return [`The canvas "${selectorOf(places[0].element)}"${more} left out of the picture${advice}`];
+  }
+  return [
+    ...describe(others, '. To picture every canvas, add --canvas canvas.'),
+    ...describe(
+      pictured.length > 1 ? outside : [],
+      `, which ends at the edge of the window. Give a --size above ${width}x${height}.`,
+    ),
+  ];
+}
+
 /**
  * One canvas gives its own bitmap. Several give the window, with each where the layout puts it.
  * @param {Surface[]} surfaces @param {Layout} layout
  */
 function takePicture(surfaces, layout) {
-  const shown = surfaces.flatMap((surface) => {
-    const box = surface.element && layout.boxOf(surface.element);
-    return box && box.width >= 1 && box.height >= 1 ? [{ surface, element: surface.element, ...contentBox(box) }] : [];
-  });
+  const shown = placesOf(surfaces, layout);
   if (shown.length < 2) return read(shown[0]?.surface ?? surfaces[0]);
 
   const picture = blank(layout.viewport.width, layout.viewport.height);
   shown.sort(({ element: a }, { element: b }) =>
-    a && b && a.compareDocumentPosition(b) & a.DOCUMENT_POSITION_FOLLOWING ? -1 : 1,
+    a.compareDocumentPosition(b) & a.DOCUMENT_POSITION_FOLLOWING ? -1 : 1,
   );
   for (const { surface, ...place } of shown) {
     if (!intersect(place, { ...picture, x: 0, y: 0 })) continue;
@@ -82,4 +120,4 @@ function takePicture(surfaces, layout) {
   return picture;
 }
 
-module.exports = { chooseSurfaces, takePicture };
+module.exports = { chooseSurfaces, describeLeftOut, takePicture };

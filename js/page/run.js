@@ -1,126 +1,209 @@
 'use strict';
-// Runs a page, frame by frame, in virtual time. It takes over the process: call it once, and end the process after.
+// Runs a page, frame by frame, in virtual time. It takes over the process: open one, and end the process after.
 //
 // Time moves on only when the page is idle. An exception in the page is an uncaught exception or an unhandled
 // rejection of the process.
 
-const { observers } = require('../api/hooks.js');
 const { create } = require('../index.js');
 const frames = require('../web/canvas/frames.js');
-const { onContextRequest } = require('../web/canvas/surface.js');
-const { Clock } = require('./time/clock.js');
-const { DocumentLoader } = require('./document-loader.js');
-const { defineMetrics } = require('./css/geometry.js');
-const { takeOverFrames } = require('./time/idle.js');
+const { InputDevice } = require('../web/dom/input.js');
+const { Activity } = require('./activity.js');
+const { Clicks } = require('./clicks.js');
+const { defineMetrics, elementAt } = require('./css/geometry.js');
 const { Layout } = require('./css/layout.js');
-const { defineObservers } = require('./realm/observers.js');
-const { chooseSurfaces, takePicture } = require('./picture.js');
+const { defineInnerText, renderedText } = require('./css/rendered-text.js');
+const { isKnownSelector } = require('./css/selectors.js');
+const { DocumentLoader } = require('./document-loader.js');
 const { Site } = require('./network/site.js');
+const { chooseSurfaces, describeLeftOut, takePicture } = require('./picture.js');
+const { defineObservers } = require('./realm/observers.js');
+const { defineScreen } = require('./realm/screen.js');
+const { createWindow } = require('./realm/window.js');
 const { readSource } = require('./source.js');
-const { openWindow } = require('./realm/window.js');
+const { Clock } = require('./time/clock.js');
+const { takeOverFrames } = require('./time/idle.js');
 
-/** @import { Pixels } from '../web/image/pixels.js' */
 /** @import { Surface } from '../web/canvas/surface.js' */
-
-/** How long a page may go without a first picture, in virtual seconds. */
-const patience = 30;
-
+/** @import { Size } from './css/lengths.js' */
+/** @import { Page } from './realm/realm.js' */
+/** @import { Source } from './source.js' */
 /**
- * Makes failures of the GPU end the run. They are worded as their warnings are, so that each is said once.
- * @returns {() => Promise<unknown>} Waits until all of them are known.
+ * @typedef {object} RunOptions
+ * @property {URL} url
+ * @property {Size} viewport
+ * @property {boolean} fitsCanvas
+ * @property {string} [selector] Of the canvases to picture.
+ * @property {string[]} clicks Selectors, in order.
+ * @property {boolean} wantsText Whether the document's text is a result, so that a page need not use the GPU.
+ * @property {boolean} allowNet
+ * @property {(message: string) => void} warn
  */
-function watchDevices() {
-  /** @type {GPUDevice[]} */
-  const devices = [];
-  observers.uncapturedError.add((error) => {
-    void Promise.reject(new Error(`Uncaptured ${error.constructor.name}: ${error.message}`));
-  });
-  observers.deviceCreated.add((device) => {
-    devices.push(device);
-    void device.lost.then(({ reason, message }) => {
-      if (reason !== 'destroyed') throw new Error(`A device was lost. ${message}`);
-    });
-  });
-  return () => Promise.all(devices.map((device) => device.queue.onSubmittedWorkDone()));
-}
 
-/** @param {Set<string>} contextTypes Those that the page asked for. @param {string | undefined} selector */
-function whyNoPicture(contextTypes, selector) {
-  if (selector) return `No canvas that matches '${selector}' has a picture.`;
-  if (contextTypes.has('webgpu')) return 'It did not call getCurrentTexture(), or resized the canvas afterwards.';
-  if ([...contextTypes].some((type) => type.includes('webgl'))) return 'It asked for WebGL, which is not offered.';
-  return "It did not call getContext('webgpu').";
-}
+/** How long a page may go without a first picture, in virtual milliseconds. */
+const timeLimit = 30_000;
+/** At the time limit, a page that has submitted nothing for this long has finished computing. */
+const quietPeriod = 5000;
 
-/**
- * Yields once for each frame, from the first that has a picture.
- * @param {object} options
- * @param {URL} options.url
- * @param {import('./css/media-queries.js').Size} options.viewport
- * @param {boolean} options.fitsCanvas
- * @param {string} [options.selector] Of the canvases to picture.
- * @param {(message: string) => void} options.warn
- * @returns {AsyncGenerator<() => Promise<Pixels>, void>} Each value takes the picture of its frame.
- */
-async function* runPage({ url, viewport, fitsCanvas, selector, warn }) {
-  const settle = takeOverFrames();
-  const finishGpuWork = watchDevices();
-  /** @type {Surface[]} */
-  const surfaces = [];
-  /** @type {Set<string>} */
-  const contextTypes = new Set();
-  onContextRequest((surface, type) => {
-    contextTypes.add(type);
-    // Scratch 2D canvases can be many, and are never the picture.
-    if (surface.backing && (surface.element || type === 'webgpu')) surfaces.push(surface);
-  });
+class PageRun {
+  /** The canvases of the last picture. @type {Surface[]} */
+  surfaces = [];
+  #options;
+  #page;
+  #activity;
+  #settle;
+  #scripts;
+  #runScript;
+  #loader;
+  #clicks;
+  #notifyObservers;
+  #notifyResize;
 
-  const source = readSource(url, viewport);
-  const clock = new Clock();
-  const page = { clock, gpu: create({ onWarning: warn }), site: new Site(url, warn), warn };
-  const { dom, scripts } = await openWindow({ html: source.html, url, viewport }, page);
-  const readSheet = (/** @type {URL} */ sheet) => page.site.readSheet(sheet, source.encoding);
-  const layout = await Layout.create(dom.window, { viewport, fitsCanvas, readSheet });
-  defineMetrics(dom.window, layout);
-  const notifyObservers = defineObservers(dom.window, layout);
+  /**
+   * @param {RunOptions} options
+   * @param {{ page: Page, source: Source, layout: Layout, settle: () => Promise<boolean> } & Awaited<ReturnType<typeof createWindow>>} parts
+   */
+  constructor(options, { page, source, layout, settle, dom, scripts }) {
+    const { window } = dom;
+    this.#options = options;
+    this.#page = page;
+    this.#activity = page.activity;
+    this.#settle = settle;
+    this.#scripts = scripts;
+    this.#runScript = source.runScript;
+    this.#loader = new DocumentLoader(dom, scripts, page, source.encoding);
+    this.layout = layout;
+    this.input = new InputDevice(window, (x, y) => elementAt(layout, x, y) ?? window.document.documentElement);
+    this.#clicks = new Clicks(window, layout, this.input, options.clicks);
+    this.#notifyObservers = defineObservers(window, layout);
+    this.#notifyResize = defineScreen(window, layout.viewport);
+    defineMetrics(window, layout);
+    defineInnerText(window, layout);
+    for (const selector of [...options.clicks, options.selector ?? '*']) {
+      if (!isKnownSelector(window.document, selector)) throw new Error(`'${selector}' is not a valid CSS selector.`);
+    }
+  }
 
-  const { runScript } = source;
-  void new DocumentLoader(dom, scripts, page, source.encoding).load(runScript && (() => runScript(scripts)));
-  await settle();
+  /** No script runs until the first frame is asked for. @param {RunOptions} options */
+  static async open(options) {
+    const { url, fitsCanvas, allowNet, warn } = options;
+    const viewport = { ...options.viewport };
+    const settle = takeOverFrames();
+    const clock = new Clock();
+    const site = new Site(url, { allowNet, warn });
+    const source = await readSource(url, site, viewport);
+    const page = { clock, site, warn, gpu: create({ onWarning: warn }), activity: new Activity(clock) };
+    const { dom, scripts } = await createWindow(source, page);
+    const readSheet = (/** @type {URL} */ sheet) => site.readSheet(sheet, source.encoding);
+    const layout = await Layout.create(dom.window, { viewport, fitsCanvas, readSheet });
+    return new PageRun(options, { page, source, layout, settle, dom, scripts });
+  }
 
-  /** @type {Surface[]} */
-  let chosen = [];
-  for (let tick = 1; ; tick = Math.max(tick + 1, Math.ceil(clock.now / frames.framePeriod))) {
-    const time = tick * frames.framePeriod;
+  /** @param {number} time @returns {Promise<boolean>} Whether the page then has nothing left to run. */
+  async #runFrame(time) {
+    const { clock } = this.#page;
     // In a browser, frames go by while a page loads, so its observers have reported before it first draws.
-    if (chosen.length === 0) notifyObservers();
-    while (clock.runNext(time)) await settle();
+    if (this.surfaces.length === 0) this.#notifyObservers();
+    while (clock.runNext(time)) await this.#settle();
     clock.advanceTo(time);
     await frames.runCallbacks(time);
-    await settle();
-    notifyObservers();
-    const hasSettled = await settle();
+    await this.#settle();
+    this.#notifyObservers();
+    const hasSettled = await this.#settle();
     frames.present();
+    const drawn = chooseSurfaces(this.#activity.surfaces, this.layout, this.#options.selector);
+    if (drawn.length > 0) this.surfaces = drawn;
+    return hasSettled && !clock.hasTimers && !frames.hasCallbacks();
+  }
 
-    const drawn = chooseSurfaces(surfaces, layout, selector);
-    if (drawn.length > 0) chosen = drawn;
-    if (chosen.length > 0) {
-      yield async () => {
-        const picture = takePicture(chosen, layout);
-        await finishGpuWork();
-        await settle();
-        return picture;
-      };
-      continue;
+  /**
+   * Yields after each frame, from the first that has a picture and follows the last click. For a page that only
+   * computes it yields nothing, and returns when the work is done.
+   * @returns {AsyncGenerator<void, void>}
+   */
+  async *frames() {
+    const { clock } = this.#page;
+    void this.#loader.load(this.#runScript);
+    await this.#settle();
+    for (let tick = 1; ; tick = Math.max(tick + 1, Math.ceil(clock.now / frames.framePeriod))) {
+      const time = tick * frames.framePeriod;
+      const isIdle = await this.#runFrame(time);
+      if (this.#clicks.clickNext()) {
+        await this.#settle();
+      } else if (this.#clicks.areDone && this.surfaces.length > 0) {
+        yield;
+      } else if (isIdle || time >= timeLimit) {
+        await this.#finishGpuWork();
+        this.#requireFinishedComputing(isIdle);
+        return;
+      }
     }
-    const isIdle = hasSettled && !clock.hasTimers && !frames.hasCallbacks();
-    if (isIdle || time >= patience * 1000) {
-      await finishGpuWork();
-      await settle();
-      const when = isIdle ? ', and has nothing left to run' : ` in ${patience} seconds of its time`;
-      throw new Error(`The page never drew${when}. ${whyNoPicture(contextTypes, selector)}`);
+  }
+
+  async #finishGpuWork() {
+    await this.#activity.finishGpuWork();
+    await this.#settle();
+  }
+
+  /** Whether the page has used the GPU, or is wanted for its text, and has taken no step towards a picture. */
+  get onlyComputes() {
+    const { selector, wantsText } = this.#options;
+    // A script is given a canvas without asking.
+    const hasCanvas = !this.#runScript && this.layout.document.querySelector('canvas') !== null;
+    return !selector && (this.#activity.usedGpu || wantsText) && !this.#activity.meantToDraw(hasCanvas);
+  }
+
+  /** @param {boolean} isIdle False at the time limit. */
+  #requireFinishedComputing(isIdle) {
+    if (!this.#clicks.areDone) throw new Error(this.#clicks.whyNotDone());
+    const problem = this.onlyComputes ? this.#whyUnfinished(isIdle) : this.#whyNotDrawn(isIdle);
+    if (problem) throw new Error(problem + this.clickSuggestion());
+  }
+
+  /** @param {boolean} isIdle */
+  #whyUnfinished(isIdle) {
+    if (!isIdle && (this.#activity.lastSubmit ?? 0) > timeLimit - quietPeriod) {
+      return `The page never drew, and was still computing after ${timeLimit / 1000} seconds of its time.`;
     }
+    return this.#scripts.hasUnfinishedModule ? 'The page never drew, and a top-level await never ended.' : null;
+  }
+
+  /** @param {boolean} isIdle */
+  #whyNotDrawn(isIdle) {
+    const { selector } = this.#options;
+    const when = isIdle ? ', and has nothing left to run' : ` in ${timeLimit / 1000} seconds of its time`;
+    const why = selector ? `No canvas that matches '${selector}' has a picture.` : this.#activity.whyNoPicture();
+    return `The page never drew${when}. ${why}`;
+  }
+
+  clickSuggestion() {
+    return this.#options.clicks.length === 0 ? this.#clicks.suggestion() : '';
+  }
+
+  /** The picture of the frame that was yielded last. */
+  async picture() {
+    const picture = takePicture(this.surfaces, this.layout);
+    await this.#finishGpuWork();
+    return picture;
+  }
+
+  /** Warns of the canvases that the page shows and the picture does not. */
+  warnOfLeftOut() {
+    if (this.#options.selector) return;
+    for (const message of describeLeftOut(this.#activity.surfaces, this.surfaces, this.layout))
+      this.#page.warn(message);
+  }
+
+  /** What the document shows as text. */
+  text() {
+    return renderedText(this.layout.document.documentElement, this.layout).trimEnd();
+  }
+
+  /** @param {Size} size */
+  resize({ width, height }) {
+    Object.assign(this.layout.viewport, { width, height });
+    this.layout.invalidate();
+    this.#notifyResize();
   }
 }
 
-module.exports = { runPage };
+module.exports = { PageRun };

@@ -1,6 +1,7 @@
 'use strict';
 // Loads the optional dependencies on first use, so that a program that only computes never pays for them.
 
+const CDN = "Serving a CDN's address from node_modules";
 const LAYOUT = 'Laying out a page';
 
 /** Each library's name is spelt out in a call, so that file tracers such as @vercel/nft take it along. */
@@ -11,7 +12,10 @@ const libraries = {
   '@napi-rs/canvas': { purpose: '2D drawing', locate: () => require.resolve('@napi-rs/canvas') },
   'css-tree': { purpose: LAYOUT, locate: () => require.resolve('css-tree') },
   jsdom: { purpose: 'The DOM', locate: () => require.resolve('jsdom') },
+  'resolve.exports': { purpose: CDN, locate: () => require.resolve('resolve.exports') },
+  semver: { purpose: CDN, locate: () => require.resolve('semver') },
   sharp: { purpose: 'Decoding an image', locate: () => require.resolve('sharp') },
+  'svg-path-properties': { purpose: 'Measuring an SVG path', locate: () => require.resolve('svg-path-properties') },
   'taffy-layout': { purpose: LAYOUT, locate: () => require.resolve('taffy-layout') },
 };
 /** @typedef {keyof typeof libraries} Library */

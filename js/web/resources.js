@@ -5,11 +5,12 @@ const { resolveObjectURL } = require('node:buffer');
 const fs = require('node:fs');
 const path = require('node:path');
 const { unescapeBuffer } = /** @type {any} */ (require('node:querystring'));
-const { fileURLToPath } = require('node:url');
+const { fileURLToPath, pathToFileURL } = require('node:url');
 const { FileError, decodeResponseText } = require('./text.js');
 const { defineValues } = require('./webidl.js');
 
 /** @typedef {{ bytes: Buffer<ArrayBuffer>, type: string }} Resource */
+/** An answer as HTTP gives it. @typedef {{ status: number, statusText: string, headers: Record<string, string>, bytes: Buffer<ArrayBuffer> }} Reply */
 
 /** @type {Record<string, string | undefined>} */
 const mediaTypes = {
@@ -37,7 +38,7 @@ const mediaTypes = {
  */
 function findFile(file) {
   if (fs.existsSync(file)) return file;
-  const folder = /[^ -~]/.test(file) && findFile(path.dirname(file));
+  const folder = /[^ -~]/.test(file) && path.dirname(file) !== file && findFile(path.dirname(file));
   if (!folder) return undefined;
   const spellings = ['NFC', 'NFD'].map((form) => path.join(folder, path.basename(file).normalize(form)));
   return spellings.find((spelling) => fs.existsSync(spelling));
@@ -82,8 +83,26 @@ async function readResource(url) {
 /** @param {URL} url */
 const isLocal = (url) => ['file:', 'data:', 'blob:'].includes(url.protocol);
 
-/** @param {string | URL | Request} input @param {string} base */
-const urlOf = (input, base) => new URL(/** @type {Request} */ (input)?.url ?? input, base);
+/** On Windows, `C:\a.png` is a path, and not a URL of the scheme `c`. @param {string | URL | Request} input @param {string} [base] */
+function urlOf(input, base) {
+  const text = `${/** @type {Request} */ (input)?.url ?? input}`;
+  return process.platform === 'win32' && /^[a-z]:[\\/]/i.test(text) ? pathToFileURL(text) : new URL(text, base);
+}
+
+/** What a static web server would answer. @param {string} method @param {Resource | FileError} found @returns {Reply} */
+function replyTo(method, found) {
+  /** @param {number} status @param {string} statusText @param {Resource} resource */
+  const reply = (status, statusText, { bytes, type }) => ({
+    status,
+    statusText,
+    headers: { 'content-length': `${bytes.length}`, 'content-type': type },
+    bytes: method === 'HEAD' ? Buffer.alloc(0) : bytes,
+  });
+  if (found instanceof FileError)
+    return reply(404, 'Not Found', { bytes: Buffer.from(found.message), type: 'text/plain' });
+  if (['GET', 'HEAD'].includes(method)) return reply(200, 'OK', found);
+  return reply(405, 'Method Not Allowed', { bytes: Buffer.alloc(0), type: 'text/plain' });
+}
 
 /**
  * A file that cannot be read is a 404.
@@ -96,17 +115,9 @@ async function fetchLocal(input, init, { base, read, json }) {
   const method = (init?.method ?? request.method ?? 'GET').toUpperCase();
   const signal = init?.signal ?? request.signal;
   signal?.throwIfAborted();
-  let response;
-  try {
-    const { bytes, type } = await read(url);
-    const headers = { 'content-type': type, 'content-length': `${bytes.length}` };
-    response = ['GET', 'HEAD'].includes(method)
-      ? new Response(method === 'GET' ? bytes : null, { statusText: 'OK', headers })
-      : new Response(null, { status: 405, statusText: 'Method Not Allowed' });
-  } catch (error) {
-    if (!(error instanceof FileError)) throw error;
-    response = new Response(error.message, { status: 404, statusText: 'Not Found' });
-  }
+  const found = await read(url).catch((error) => (error instanceof FileError ? error : Promise.reject(error)));
+  const { bytes, ...head } = replyTo(method, found);
+  const response = new Response(method === 'HEAD' ? null : bytes, head);
   signal?.throwIfAborted();
   const text = async () => decodeResponseText(Buffer.from(await response.arrayBuffer()));
   defineValues(response, { url: url.href, text, json: async () => json.parse(await text()) });
@@ -120,8 +131,18 @@ async function fetchLocal(input, init, { base, read, json }) {
 function requestWithBase(Native, base) {
   return new Proxy(Native, {
     construct: (target, [input, ...rest], newTarget) =>
-      Reflect.construct(target, [input?.url ? input : new URL(input, base()), ...rest], newTarget),
+      Reflect.construct(target, [input?.url ? input : urlOf(input, base()), ...rest], newTarget),
   });
 }
 
-module.exports = { fetchLocal, findFile, isLocal, readFile, readResource, readResourceSync, requestWithBase, urlOf };
+module.exports = {
+  fetchLocal,
+  findFile,
+  isLocal,
+  readFile,
+  readResource,
+  readResourceSync,
+  replyTo,
+  requestWithBase,
+  urlOf,
+};

@@ -4,6 +4,7 @@
 const assert = require('node:assert/strict');
 const path = require('node:path');
 const { test } = require('node:test');
+const { pathToFileURL } = require('node:url');
 const { PNG } = require('pngjs');
 const { ROOT } = require('../support/child.js');
 const { PAINTER, pageOf, runPage } = require('./support.js');
@@ -98,9 +99,9 @@ test('files are read by fetch, XMLHttpRequest and FileReader', async (t) => {
   const files = { 'site/a b.json': Buffer.from('\ufeff[1]', 'utf16le'), 'site/a.png': png };
   const body = async () => {
     const loaded = (target) => new Promise((resolve) => (target.onloadend = () => resolve(target)));
-    const request = (url, responseType, isAsync = true) => {
+    const request = (url, responseType, isAsync = true, method = 'GET') => {
       const xhr = new XMLHttpRequest();
-      xhr.open('GET', url, isAsync);
+      xhr.open(method, url, isAsync);
       xhr.responseType = responseType;
       xhr.send();
       return isAsync ? loaded(xhr) : xhr;
@@ -116,9 +117,11 @@ test('files are read by fetch, XMLHttpRequest and FileReader', async (t) => {
       (await request('a.png', 'arraybuffer')).response.byteLength,
       (await request('gone.txt', '')).status,
       request('a b.json', '', false).responseText,
+      (await request('a b.json', '', true, 'POST')).status,
+      request('a b.json', '', false, 'HEAD').responseText,
     ];
   };
-  const expected = ['data:text/plain;base64,YQ==', [1], 3, 404, 'TypeError', png.length, 404, '[1]'];
+  const expected = ['data:text/plain;base64,YQ==', [1], 3, 404, 'TypeError', png.length, 404, '[1]', 405, ''];
   assert.deepEqual(await inPage(t, body, { files }), expected);
 });
 
@@ -216,7 +219,7 @@ test('a worker draws on a canvas that was transferred to it', async (t) => {
 });
 
 test('a three.js page runs with its controls, its panel and its frame-rate meter', async (t) => {
-  const three = path.join(ROOT, 'node_modules/three');
+  const three = pathToFileURL(path.join(ROOT, 'node_modules/three'));
   const imports = { three: `${three}/build/three.webgpu.js`, 'three/addons/': `${three}/examples/jsm/` };
   const page = `<!DOCTYPE html><script type=importmap>${JSON.stringify({ imports })}</script><script type=module>
     import * as THREE from 'three';

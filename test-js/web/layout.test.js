@@ -172,6 +172,39 @@ const cases = [
     '<canvas id=it></canvas>',
     [8, 8, 30, 20],
   ],
+  [
+    '@supports',
+    `canvas { display: block; width: 10px; height: 10px; margin: 0 }
+     @supports (display: grid) and (not (display: nonsense)) { canvas { width: 20px } }
+     @supports (nonsense: 1) or (container-type: size) or selector(:nonsense) { canvas { height: 20px } }
+     @supports not (width: 1cqw) { canvas { margin-left: 2px } }`,
+    '<canvas id=it></canvas>',
+    [10, 8, 20, 10],
+  ],
+  [
+    'a declaration that is not valid, or not implemented, leaves the one before',
+    'canvas { display: block; width: 10px; width: 20 px; height: 10px; height: 50cqh }',
+    '<canvas id=it></canvas>',
+    [8, 8, 10, 10],
+  ],
+  [
+    'brackets and commas in strings and comments',
+    'body { [title="a,&{"] { content: "};("; width: /* ) */ 1e1px } canvas:first-child { height: calc((1px + 2px) * 2) } }',
+    '<canvas id=it title="a,&{"></canvas>',
+    [8, 8, 10, 6],
+  ],
+  [
+    'variables are resolved where they are declared, and a cycle is empty',
+    'body { --a: 10px; --b: var(--a); --c: var(--d); --d: var(--c) } canvas { --a: 99px; width: var(--b); height: var(--c, var(--none, calc(max(1px, (2px)) * 3))) }',
+    '<canvas id=it></canvas>',
+    [8, 8, 10, 6],
+  ],
+  [
+    'a media query that is unknown or broken matches nothing, and spoils no other',
+    '@media not (nonsense: 1) { canvas { height: 1px } } @media ?, (100px < width <= calc(300px + 100px)) { canvas { width: 20px } }',
+    '<canvas id=it></canvas>',
+    [8, 8, 20, 10],
+  ],
   ['display: none', 'div { display: none }', '<div><canvas id=it></canvas></div>', [0, 0, 0, 0]],
   [
     'a selector that matches nothing',

@@ -43,18 +43,16 @@ function toTracks(nodes, lengthOf) {
   /** @param {CssNode} node */
   const toSize = (node) =>
     node.unit === 'fr' || ['min-content', 'max-content'].includes(node.name) ? textOf([node]) : lengthOf(node);
+  /** @param {CssNode} min @param {CssNode} max */
+  const toTrack = (min, max = min) => ({ min: min.unit === 'fr' ? 'auto' : toSize(min), max: toSize(max) });
   return nodes
     .filter(({ type, name }) => type !== 'Brackets' && name !== 'none')
     .map((track) => {
-      const [[first = track], second = [first]] = ['repeat', 'minmax'].includes(track.name)
-        ? splitAt(track.children ?? [], ',')
-        : [[track]];
-      if (track.name !== 'repeat')
-        return { min: first.unit === 'fr' ? 'auto' : toSize(first), max: toSize(second[0] ?? first) };
-      return {
-        count: ['auto-fill', 'auto-fit'].includes(first.name) ? first.name : Number(first.value) || 1,
-        tracks: second[0] === track ? [] : toTracks(second, lengthOf),
-      };
+      const [[first], rest] = splitAt(track.children ?? [], ',');
+      if (!first || !rest?.length) return toTrack(track);
+      if (track.name !== 'repeat') return track.name === 'minmax' ? toTrack(first, rest[0]) : toTrack(track);
+      const count = ['auto-fill', 'auto-fit'].includes(first.name) ? first.name : Number(first.value) || 1;
+      return { count, tracks: toTracks(rest, lengthOf) };
     });
 }
 

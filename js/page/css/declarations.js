@@ -1,6 +1,7 @@
 'use strict';
 // Declarations, and which of them are supported. What @supports and CSS.supports() deny, the cascade drops.
 
+const { isKnownSelector } = require('./selectors.js');
 const { cached, containsNode, cssTree, evaluateCondition, parse, textOf } = require('./syntax.js');
 
 /** @import { CssNode } from './syntax.js' */
@@ -45,16 +46,6 @@ const parseDeclaration = cached((text) => {
     ? { property, value, important, hasVariables }
     : null;
 });
-
-/** @param {Document} document @param {string} selector */
-function isKnownSelector(document, selector) {
-  try {
-    document.documentElement.matches(selector);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** @param {CssNode} condition @param {Document} document */
 function isSupported(condition, document) {

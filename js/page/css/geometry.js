@@ -1,6 +1,7 @@
 'use strict';
 // The sizes and places of elements, as scripts ask for them.
 
+const { ancestry } = require('../../web/dom/input.js');
 const { addMembers } = require('../../web/webidl.js');
 const { contentBox } = require('./layout.js');
 
@@ -46,19 +47,43 @@ for (const side of /** @type {const} */ (['top', 'right', 'bottom', 'left'])) {
 /** @param {any} window @param {Rectangle} rectangle */
 const toDomRect = (window, { x, y, width, height }) => new window.DOMRect(x, y, width, height);
 
+/**
+ * The topmost element at a place in the window. Positioned boxes lie over the others, in the order of the outermost
+ * z-index around them, and later boxes lie over earlier ones.
+ * @param {Layout} layout @param {number} x @param {number} y
+ */
+function elementAt(layout, x, y) {
+  const { styles } = layout;
+  /** @type {{ element: Element | null, level: number }} */
+  let top = { element: null, level: -Infinity };
+  for (const [element, style] of styles) {
+    const box = layout.boxOf(element);
+    if (!box || x < box.x || y < box.y || x >= box.x + box.width || y >= box.y + box.height) continue;
+    if (style.inherited('pointer-events') === 'none' || style.inherited('visibility') === 'hidden') continue;
+    const positioned = ancestry(element).flatMap((each) =>
+      styles.get(each)?.isPositioned ? (styles.get(each) ?? []) : [],
+    );
+    const zIndex = positioned.map((each) => parseInt(each.get('z-index'))).findLast(Number.isFinite) ?? 0;
+    const isRoot = element === layout.document.documentElement;
+    const level = isRoot ? -Infinity : zIndex + (positioned.length > 0 ? 0.5 : 0);
+    if (level >= top.level) top = { element, level };
+  }
+  return top.element;
+}
+
 /** @param {any} window @param {Layout} layout */
 function defineMetrics(window, layout) {
   const { document, getComputedStyle } = window;
-  const viewportBox = { ...noBox, ...layout.viewport };
   for (const [name, measure] of Object.entries(metrics)) {
     addMembers((name.startsWith('offset') ? window.HTMLElement : window.Element).prototype, {
       get [name]() {
         const root = document.compatMode === 'BackCompat' ? document.body : document.documentElement;
-        const box = this === root && name.startsWith('client') ? viewportBox : layout.boxOf(this);
+        const box = this === root && name.startsWith('client') ? { ...noBox, ...layout.viewport } : layout.boxOf(this);
         return Math.round(measure(box ?? noBox));
       },
     });
   }
+  document.elementFromPoint = (/** @type {number} */ x, /** @type {number} */ y) => elementAt(layout, x, y);
   const { attachShadow } = window.Element.prototype;
   addMembers(window.Element.prototype, {
     getBoundingClientRect() {
@@ -102,4 +127,4 @@ function intersect(a, b) {
   return width >= 0 && height >= 0 ? { x, y, width, height } : null;
 }
 
-module.exports = { defineMetrics, intersect, noBox, toDomRect };
+module.exports = { defineMetrics, elementAt, intersect, noBox, toDomRect };

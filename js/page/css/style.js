@@ -63,7 +63,8 @@ class Style {
     return replaceNodes(value, 'value', (node) => {
       const kind = node.type === 'Function' && node.name.toLowerCase();
       if (kind !== 'var' && kind !== 'env') return undefined;
-      const [[{ name = '' } = {}], fallback = []] = splitAt(node.children, ',');
+      const [[first], fallback = []] = splitAt(node.children, ',');
+      const name = first?.name ?? '';
       const own = kind === 'var' ? this.variable(name) : name.startsWith('safe-area-') && '0px';
       return own || this.#substitute(textOf(fallback));
     }).trim();

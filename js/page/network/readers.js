@@ -1,12 +1,13 @@
 'use strict';
-// XMLHttpRequest and FileReader. The DOM library's own would use the network, know only its own kind of Blob,
+// fetch(), XMLHttpRequest and FileReader. The DOM library's own would use the network unasked, know only its own kind of Blob,
 // and be missing from workers.
 
 const { ProgressEvent } = require('../../web/globals.js').webGlobals;
-const { FileError, decodeResponseText } = require('../../web/text.js');
+const { decodeResponseText } = require('../../web/text.js');
 const { defineEventHandlers, invalidState } = require('../../web/webidl.js');
+const { toReply } = require('./http.js');
 
-/** @import { Resource } from '../../web/resources.js' */
+/** @import { Reply, Resource } from '../../web/resources.js' */
 
 const progressTypes = ['loadstart', 'progress', 'load', 'error', 'abort', 'timeout', 'loadend'];
 
@@ -24,14 +25,36 @@ function defineStates(type, states) {
   Object.assign(type.prototype, values);
 }
 
+/** Node's fetch() would send the DOM library's form as "[object FormData]". @param {any} realm @param {any} body */
+function toNodeBody(realm, body) {
+  if (!(body instanceof realm.FormData) || body instanceof FormData) return body;
+  const form = new FormData();
+  for (const [name, value] of body) form.append(name, value);
+  return form;
+}
+
+/** @param {any} realm @param {import('./site.js').Site} site @param {() => string} base */
+function defineFetch(realm, site, base) {
+  /** @param {string | URL | Request} input @param {RequestInit} [init] */
+  return (input, init) =>
+    site.fetch(input, init?.body ? { ...init, body: toNodeBody(realm, init.body) } : init, {
+      base: base(),
+      json: realm.JSON,
+    });
+}
+
 /** @param {any} realm @param {import('./site.js').Site} site @param {() => string} base */
 function defineXmlHttpRequest(realm, site, base) {
+  const fetch = defineFetch(realm, site, base);
   /** @type {Record<string, (resource: Resource) => unknown>} */
   const parsers = {
     arraybuffer: ({ bytes }) => new Uint8Array(bytes).buffer,
     blob: ({ bytes, type }) => new Blob([bytes], { type }),
     document: ({ bytes, type }) =>
-      new realm.DOMParser().parseFromString(decodeResponseText(bytes), type === 'text/html' ? type : 'text/xml'),
+      new realm.DOMParser().parseFromString(
+        decodeResponseText(bytes),
+        type.startsWith('text/html') ? 'text/html' : 'text/xml',
+      ),
     json({ bytes }) {
       try {
         return realm.JSON.parse(decodeResponseText(bytes));
@@ -47,10 +70,11 @@ function defineXmlHttpRequest(realm, site, base) {
     statusText = '';
     responseType = '';
     responseURL = '';
+    timeout = 0;
     /** @type {unknown} */
     response = '';
     upload = new EventTarget();
-    /** @type {{ url: URL, isAsync: boolean } | null} */
+    /** @type {{ url: URL, method: string, headers: Headers, isAsync: boolean, isSent: boolean, stop: AbortController } | null} */
     #request = null;
     /** @type {Map<string, string>} */
     #headers = new Map();
@@ -66,14 +90,25 @@ function defineXmlHttpRequest(realm, site, base) {
       this.dispatchEvent(new Event('readystatechange'));
     }
 
-    /** @param {string} _method @param {string} url */
-    open(_method, url, isAsync = true) {
-      this.#request = { url: new URL(url, base()), isAsync };
+    /** @param {string} call */
+    #unsent(call) {
+      if (!this.#request || this.#request.isSent) throw invalidState(`${call}: the request is not open.`);
+      return this.#request;
+    }
+
+    /** @param {string} method @param {string} url */
+    open(method, url, isAsync = true) {
+      const target = { url: new URL(url, base()), method: `${method}`.toUpperCase(), headers: new Headers() };
+      this.#request?.stop.abort();
+      this.#request = { ...target, isAsync, isSent: false, stop: new AbortController() };
+      Object.assign(this, { status: 0, statusText: '', response: '' });
       this.#enter(1);
     }
 
-    /** No header changes what a file holds. */
-    setRequestHeader() {}
+    /** @param {string} name @param {string} value */
+    setRequestHeader(name, value) {
+      this.#unsent('setRequestHeader').headers.append(name, value);
+    }
 
     /** @param {string} type */
     overrideMimeType(type) {
@@ -90,38 +125,50 @@ function defineXmlHttpRequest(realm, site, base) {
     }
 
     abort() {
-      if (this.#request && this.readyState === 1) fire(this, ['abort', 'loadend']);
+      const request = this.#request;
       this.#request = null;
+      request?.stop.abort();
+      if (request?.isSent && this.readyState === 1) fire(this, ['abort', 'loadend']);
       this.readyState = 0;
     }
 
-    send() {
-      const request = this.#request;
-      if (!request || this.readyState !== 1) throw invalidState('send: the request is not open.');
-      if (request.isAsync) {
-        fire(this, ['loadstart']);
-        site.request(request.url).then(
-          (resource) => this.#request === request && this.#succeed(request.url, resource, 200),
-          (error) => this.#request === request && this.#fail(request.url, error),
-        );
+    /** @param {any} [body] */
+    send(body) {
+      const request = this.#unsent('send');
+      request.isSent = true;
+      const { url, method, headers, stop } = request;
+      const parts = { method, headers: [...headers], body: ['GET', 'HEAD'].includes(method) ? null : body };
+      if (!request.isAsync) {
+        this.#finish(this.#sendSync(url, parts));
         return;
       }
+      fire(this, ['loadstart']);
+      if (this.timeout > 0) setTimeout(() => stop.abort(), this.timeout).unref();
+      fetch(url, { ...parts, signal: stop.signal })
+        .then(toReply)
+        .then(
+          (reply) => this.#request === request && this.#finish(reply),
+          () => this.#request === request && this.#fail(stop.signal.aborted ? 'timeout' : 'error'),
+        );
+    }
+
+    /** @param {URL} url @param {import('./http.js').RequestParts} parts */
+    #sendSync(url, parts) {
       try {
-        this.#succeed(request.url, site.readSync(request.url), 200);
-      } catch (error) {
-        if (!(error instanceof FileError)) throw error;
-        this.#fail(request.url, error);
+        return site.fetchSync(url, parts);
+      } catch (/** @type {any} */ error) {
+        this.readyState = 4;
+        throw new DOMException(error.message, 'NetworkError');
       }
     }
 
-    /** @param {URL} url @param {Resource} resource @param {200 | 404} status */
-    #succeed(url, resource, status) {
-      const { bytes, type } = resource;
-      Object.assign(this, { status, statusText: status === 200 ? 'OK' : 'Not Found', responseURL: url.href });
-      this.#headers = new Map(Object.entries({ 'content-length': `${bytes.length}`, 'content-type': type }));
+    /** @param {Reply & { url: string }} reply */
+    #finish({ status, statusText, headers, bytes, url }) {
+      Object.assign(this, { status, statusText, responseURL: url });
+      this.#headers = new Map(Object.entries(headers));
       this.#enter(2);
       const parse = parsers[this.responseType];
-      if (parse) this.response = parse(resource);
+      if (parse) this.response = parse({ bytes, type: headers['content-type'] ?? '' });
       else this.response = this.#isBinaryText ? bytes.toString('latin1') : decodeResponseText(bytes);
       this.#enter(3);
       fire(this, ['progress'], bytes.length);
@@ -129,14 +176,10 @@ function defineXmlHttpRequest(realm, site, base) {
       fire(this, ['load', 'loadend'], bytes.length);
     }
 
-    /** @param {URL} url @param {Error} error */
-    #fail(url, error) {
-      if (error instanceof FileError) {
-        this.#succeed(url, { bytes: Buffer.alloc(0), type: 'text/plain' }, 404);
-        return;
-      }
+    /** @param {'error' | 'timeout'} type */
+    #fail(type) {
       this.#enter(4);
-      fire(this, ['error', 'loadend']);
+      fire(this, [type, 'loadend']);
     }
   }
   defineStates(XMLHttpRequest, ['UNSENT', 'OPENED', 'HEADERS_RECEIVED', 'LOADING', 'DONE']);
@@ -187,4 +230,4 @@ class FileReader extends EventTarget {
 defineStates(FileReader, ['EMPTY', 'LOADING', 'DONE']);
 defineEventHandlers(FileReader.prototype, progressTypes);
 
-module.exports = { FileReader, defineXmlHttpRequest };
+module.exports = { FileReader, defineFetch, defineXmlHttpRequest };

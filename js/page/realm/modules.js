@@ -6,6 +6,7 @@ const path = require('node:path');
 const { pathToFileURL } = require('node:url');
 const vm = require('node:vm');
 const { load } = require('../../web/optional.js');
+const { completeFileName } = require('../network/cdn.js');
 const { nameOf } = require('../network/site.js');
 
 const nodeFlags = ['--experimental-vm-modules', '--experimental-import-meta-resolve'];
@@ -25,6 +26,9 @@ function compilesAsScript(source) {
   }
 }
 
+/** @param {URL} url */
+const isInPackage = (url) => url.protocol === 'file:' && url.pathname.includes('/node_modules/');
+
 /** Where a script's text starts. @typedef {{ url: URL, line?: number, column?: number }} Origin */
 
 class ScriptRunner {
@@ -36,12 +40,18 @@ class ScriptRunner {
   #importMap = null;
   /** Node cannot link two graphs that share a module at once. @type {Promise<unknown>} */
   #linking = Promise.resolve();
+  #unfinishedModules = 0;
   #resolver = import('./resolve-package.mjs');
 
   /** @param {any} global @param {import('../network/site.js').Site} site */
   constructor(global, site) {
     this.global = global;
     this.site = site;
+  }
+
+  /** Whether the top-level await of a script has yet to end. */
+  get hasUnfinishedModule() {
+    return this.#unfinishedModules > 0;
   }
 
   /** Earlier maps win. @param {string} text @param {URL} base */
@@ -70,7 +80,8 @@ class ScriptRunner {
       if (url) return await this.#fetch(url, url.protocol === 'node:');
       // This package is loaded already, in Node's realm: a second copy would have other classes.
       const isOwn = ownName.test(specifier);
-      const found = new URL((await this.#resolver).resolvePackage(specifier, (isOwn ? ownUrl : base).href));
+      const from = isOwn ? ownUrl : base.protocol === 'file:' ? base : this.site.workingDirectory;
+      const found = new URL((await this.#resolver).resolvePackage(specifier, from.href));
       return await this.#fetch(found, isOwn || found.protocol === 'node:');
     } catch (/** @type {any} */ error) {
       if (error.name === 'SyntaxError') throw error;
@@ -82,7 +93,9 @@ class ScriptRunner {
 
   /** @param {URL} given @param {boolean} isNodes Whether Node runs it, in its own realm. */
   #fetch(given, isNodes) {
-    const url = isNodes ? given : this.site.locate(given);
+    const located = isNodes ? given : this.site.locate(given);
+    // A package that expects a bundler or a CDN leaves extensions out.
+    const url = (isInPackage(located) && completeFileName(located)) || located;
     const module = this.#modules.get(url.href) ?? (isNodes ? this.#fromNode(url) : this.#fromSource(url));
     this.#modules.set(url.href, module);
     return module;
@@ -98,10 +111,12 @@ class ScriptRunner {
     if (url.protocol === 'file:' && needsBundler.test(url.pathname)) {
       throw new TypeError(`${nameOf(url)} is not JavaScript. Build the page with its bundler, and run the result.`);
     }
-    const source = await this.site.readText(url);
-    if (url.pathname.endsWith('.json')) return this.#fromValues(url, { default: this.global.JSON.parse(source) });
-    const isCommonJs = /\/node_modules\/|\.cjs$/.test(url.pathname) && /\bexports\b/.test(source);
-    return isCommonJs && compilesAsScript(source) ? this.#fromNode(url) : this.#compile(source, { url });
+    const { text: source, type, url: found } = await this.site.readText(url);
+    if (type === 'text/html') throw new TypeError(`${nameOf(url)} is an HTML page, not JavaScript.`);
+    if (type === 'application/json') return this.#fromValues(url, { default: this.global.JSON.parse(source) });
+    const mayBeCommonJs = isInPackage(url) || (url.protocol === 'file:' && url.pathname.endsWith('.cjs'));
+    if (mayBeCommonJs && /\bexports\b/.test(source) && compilesAsScript(source)) return this.#fromNode(url);
+    return this.#compile(source, { url: found });
   }
 
   /** @param {URL} url @param {Record<string, unknown>} values */
@@ -166,7 +181,8 @@ class ScriptRunner {
   async runModule(origin, source) {
     const module = source === undefined ? await this.#fetch(origin.url, false) : this.#compile(source, origin);
     await this.#link(module);
-    void module.evaluate();
+    this.#unfinishedModules++;
+    void module.evaluate().then(() => this.#unfinishedModules--);
   }
 
   /** @param {Origin} origin @param {string} source */
@@ -183,7 +199,7 @@ class ScriptRunner {
 function lineOfSyntaxError(source, { line = 1 }) {
   const { spawnSync } = require('node:child_process');
   const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], { input: source });
-  const [, found, excerpt] = /^\[stdin\]:(\d+)(\n.{0,200}\n.*)?/m.exec(`${stderr}`) ?? [];
+  const [, found, excerpt] = /^\[stdin\]:(\d+)(\n.{0,200}\n.*)?/m.exec(`${stderr}`.replaceAll('\r', '')) ?? [];
   return found ? `:${Number(found) + line - 1}${excerpt ?? ''}` : '';
 }
 

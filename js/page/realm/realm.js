@@ -9,11 +9,11 @@ const os = require('node:os');
 const { globals: gpuGlobals } = require('../../index.js');
 const frames = require('../../web/canvas/frames.js');
 const { webGlobals } = require('../../web/globals.js');
-const { fetchLocal, requestWithBase } = require('../../web/resources.js');
-const { defineValues } = require('../../web/webidl.js');
+const { requestWithBase } = require('../../web/resources.js');
+const { addMembers, defineValues } = require('../../web/webidl.js');
 const { messagingGlobals } = require('./messaging.js');
 const { ScriptRunner } = require('./modules.js');
-const { FileReader, defineXmlHttpRequest } = require('../network/readers.js');
+const { FileReader, defineFetch, defineXmlHttpRequest } = require('../network/readers.js');
 
 /** @import { Clock } from '../time/clock.js' */
 /** @import { Site } from '../network/site.js' */
@@ -21,6 +21,7 @@ const { FileReader, defineXmlHttpRequest } = require('../network/readers.js');
 /**
  * What all the realms of a page share.
  * @typedef {object} Page
+ * @property {import('../activity.js').Activity} activity
  * @property {Clock} clock
  * @property {GPU} gpu
  * @property {Site} site
@@ -131,13 +132,16 @@ function timerGlobals(realm, clock, isClosed) {
   };
 }
 
+/** As browsers name them. @type {Record<string, [platform: string, inUserAgent: string]>} */
+const systems = { win32: ['Win32', 'Windows NT 10.0'], darwin: ['MacIntel', 'Macintosh'] };
+const [platform, systemName] = systems[process.platform] ?? ['Linux', 'X11; Linux'];
+
 const navigatorValues = {
   hardwareConcurrency: os.availableParallelism(),
   language: 'en-US',
   maxTouchPoints: 0,
-  onLine: false,
-  platform: 'Linux',
-  userAgent: `Mozilla/5.0 (X11; Linux) navigator-gpu/${require('../../../package.json').version}`,
+  platform,
+  userAgent: `Mozilla/5.0 (${systemName}) navigator-gpu/${require('../../../package.json').version}`,
 };
 
 /**
@@ -145,10 +149,19 @@ const navigatorValues = {
  * @param {{ base: () => string, isClosed: () => boolean }} scope
  * @returns {ScriptRunner}
  */
-function equipRealm(realm, { clock, gpu, site }, { base, isClosed }) {
+function equipRealm(realm, { activity, clock, gpu, site }, { base, isClosed }) {
   shareHostClasses(realm);
   realm.Math.random = () => (nextRandom() * 2 ** 21 + (nextRandom() >>> 11)) / 2 ** 53;
-  defineValues(realm.navigator, { ...navigatorValues, gpu });
+  defineValues(realm.navigator, { ...navigatorValues, onLine: site.allowNet });
+  addMembers(realm.navigator, {
+    get gpu() {
+      activity.usedGpu = true;
+      return gpu;
+    },
+    set gpu(value) {
+      defineValues(this, { gpu: value });
+    },
+  });
   defineValues(realm, {
     ...gpuGlobals,
     ...webGlobals,
@@ -165,8 +178,7 @@ function equipRealm(realm, { clock, gpu, site }, { base, isClosed }) {
     // Workers share the page's thread, so libraries must not start ones that block on shared memory.
     crossOriginIsolated: false,
     crypto: seededCrypto,
-    /** @param {string | URL | Request} input @param {RequestInit} [init] */
-    fetch: (input, init) => fetchLocal(input, init, { base: base(), read: site.request, json: realm.JSON }),
+    fetch: defineFetch(realm, site, base),
     isSecureContext: true,
     reportError: (/** @type {unknown} */ error) => void Promise.reject(error),
   });

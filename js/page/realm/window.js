@@ -4,17 +4,17 @@
 const { equipCanvasElements, equipImageElements, equipMediaElements } = require('../../web/dom/elements.js');
 const { load } = require('../../web/optional.js');
 const { addMembers, defineValues } = require('../../web/webidl.js');
-const { matchesMedia } = require('../css/media-queries.js');
+const { cssNamespace } = require('../css/declarations.js');
+const { unreferencedWebSocket } = require('../network/web-socket.js');
 const { equipRealm } = require('./realm.js');
 const { defineWorker } = require('./worker.js');
 
-/** @import { Size } from '../css/media-queries.js' */
 /** @import { Page } from './realm.js' */
 
-/** With no user and nothing to scroll, these have nothing to do. */
+/** The window neither scrolls nor loses the focus, so these have nothing to do. */
 const idleMethods = {
   window: ['blur', 'focus', 'scroll', 'scrollBy', 'scrollTo'],
-  element: ['releasePointerCapture', 'scroll', 'scrollBy', 'scrollIntoView', 'scrollTo', 'setPointerCapture'],
+  element: ['scroll', 'scrollBy', 'scrollIntoView', 'scrollTo'],
 };
 /** @param {string[]} names */
 const doingNothing = (names) => Object.fromEntries(names.map((name) => [name, () => {}]));
@@ -35,36 +35,9 @@ function createStorage() {
   return items;
 }
 
-/** @param {any} window @param {Size} viewport */
-function defineScreen(window, viewport) {
-  const { width, height } = viewport;
-  defineValues(window.screen, { width, height, availWidth: width, availHeight: height });
-  defineValues(window, {
-    innerHeight: height,
-    innerWidth: width,
-    outerHeight: height,
-    outerWidth: width,
-    visualViewport: Object.assign(new window.EventTarget(), { width, height, scale: 1, offsetLeft: 0, offsetTop: 0 }),
-    /** The answer never changes, so listeners are never called. @param {string} media */
-    matchMedia: (media) =>
-      Object.assign(new window.EventTarget(), doingNothing(['addListener', 'removeListener']), {
-        media,
-        matches: matchesMedia(`${media}`, viewport),
-      }),
-  });
-}
-
 /** @param {any} window */
 function completeElements(window) {
-  addMembers(window.Element.prototype, { ...doingNothing(idleMethods.element), hasPointerCapture: () => false });
-  addMembers(window.HTMLElement.prototype, {
-    get innerText() {
-      return this.textContent;
-    },
-    set innerText(text) {
-      this.textContent = text;
-    },
-  });
+  addMembers(window.Element.prototype, doingNothing(idleMethods.element));
   addMembers(window.HTMLDialogElement.prototype, {
     show() {
       this.open = true;
@@ -110,10 +83,10 @@ function acceptNodeSignals(window) {
 }
 
 /**
- * @param {{ html: string, url: URL, viewport: Size }} source @param {Page} page
+ * @param {{ html: string, url: URL }} source @param {Page} page
  * @returns {Promise<{ dom: any, scripts: import('./modules.js').ScriptRunner }>} No script has run yet.
  */
-async function openWindow({ html, url, viewport }, page) {
+async function createWindow({ html, url }, page) {
   const { JSDOM, VirtualConsole } = load('jsdom');
   const virtualConsole = new VirtualConsole().on('jsdomError', (/** @type {any} */ error) => {
     if (error.type === 'unhandled-exception') void Promise.reject(error.cause);
@@ -135,9 +108,9 @@ async function openWindow({ html, url, viewport }, page) {
   acceptNodeSignals(window);
   allowNewAddresses(dom);
   defineValues(window.navigator, { getGamepads: () => [] });
-  defineScreen(window, viewport);
   defineValues(window, {
     ...doingNothing(idleMethods.window),
+    CSS: cssNamespace(window.document),
     Worker: defineWorker(window, page, base),
     alert: (/** @type {unknown} */ message) => page.warn(`alert: ${message}`),
     cancelIdleCallback: window.clearTimeout,
@@ -151,8 +124,9 @@ async function openWindow({ html, url, viewport }, page) {
     requestIdleCallback: (callback) => window.setTimeout(callback, 1, { didTimeout: false, timeRemaining: () => 10 }),
     sessionStorage: createStorage(),
   });
-  delete window.WebSocket;
+  if (page.site.allowNet) defineValues(window, { WebSocket: unreferencedWebSocket(window.WebSocket) });
+  else delete window.WebSocket;
   return { dom, scripts };
 }
 
-module.exports = { openWindow };
+module.exports = { createWindow };

@@ -42,7 +42,7 @@ function defineWorker(parent, page, parentBase) {
     constructor(address, options = {}) {
       super();
       const url = new URL(address, parentBase());
-      const base = () => (url.protocol === 'file:' ? page.site.locate(url).href : parentBase());
+      const base = () => (['blob:', 'data:'].includes(url.protocol) ? parentBase() : page.site.locate(url).href);
       const realm = vm.createContext(/** @type {any} */ (vm.constants).DONT_CONTEXTIFY);
       const events = new EventTarget();
       const inside = (this.#inside = new Mailbox(events, realm, page.clock));
@@ -70,7 +70,7 @@ function defineWorker(parent, page, parentBase) {
       const started =
         options.type === 'module'
           ? scripts.runModule({ url })
-          : page.site.readText(url).then((source) => scripts.runClassic({ url }, source));
+          : page.site.readText(url).then(({ text }) => scripts.runClassic({ url }, text));
       void started.then(() => inside.open());
     }
 
