@@ -1,8 +1,9 @@
 'use strict';
 // A page's window: the DOM library's, with the things added that it leaves out and graphics pages rely on.
 
-const { equipCanvasElements, equipImageElements, equipMediaElements } = require('../../web/dom/elements.js');
+const { equipAudioElements, equipCanvasElements, equipImageElements } = require('../../web/dom/elements.js');
 const { load } = require('../../web/optional.js');
+const { equipVideoElements } = require('../../web/video/video-element.js');
 const { addMembers, defineValues } = require('../../web/webidl.js');
 const { cssNamespace } = require('../css/declarations.js');
 const { unreferencedWebSocket } = require('../network/web-socket.js');
@@ -103,7 +104,8 @@ async function createWindow({ html, url }, page) {
   equipCanvasElements(window.HTMLCanvasElement, { onlyWebGpu: false });
   const warnOf = (/** @type {Error} */ error) => page.warn(error.message);
   equipImageElements(window, page.site.read, warnOf);
-  equipMediaElements(window, warnOf);
+  equipVideoElements(window, { read: page.site.read, locate: (url) => page.site.locate(url), onError: warnOf });
+  equipAudioElements(window);
   completeElements(window);
   acceptNodeSignals(window);
   allowNewAddresses(dom);

@@ -85,6 +85,10 @@ class WebGpuBacking {
     this.clear();
   }
 
+  get drawingBuffer() {
+    return this.#drawingBuffer;
+  }
+
   hasPicture() {
     return this.#drawingBuffer !== null;
   }

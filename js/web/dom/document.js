@@ -2,9 +2,10 @@
 // The document that `navigator-gpu/web` offers: empty, without layout, and based at the working directory.
 
 const { pathToFileURL } = require('node:url');
-const { equipCanvasElements, equipImageElements, equipMediaElements } = require('./elements.js');
+const { equipAudioElements, equipCanvasElements, equipImageElements } = require('./elements.js');
 const { load } = require('../optional.js');
 const { isLocal, readResource } = require('../resources.js');
+const { equipVideoElements } = require('../video/video-element.js');
 const { addMembers } = require('../webidl.js');
 
 const workingDirectoryUrl = () => pathToFileURL(`${process.cwd()}/`).href;
@@ -61,7 +62,8 @@ function createWindow() {
   const { window } = new JSDOM('<!DOCTYPE html>', { url: workingDirectoryUrl(), pretendToBeVisual: true });
   equipCanvasElements(window.HTMLCanvasElement, { onlyWebGpu: false });
   equipImageElements(window, readAnywhere);
-  equipMediaElements(window);
+  equipVideoElements(window, { read: readAnywhere });
+  equipAudioElements(window);
   giveCanvasesASize(window);
   acceptNodeEvents(window);
   return window;

@@ -202,24 +202,13 @@ function equipImageElements(window, read, onError) {
   });
 }
 
-/**
- * There is no video or audio decoder, so playing fails with that reason.
- * @param {any} window @param {(error: Error) => void} [onError] Hears of each video that a script tries to load.
- */
-function equipMediaElements(window, onError) {
-  const { prototype } = window.HTMLMediaElement;
-  /** @param {HTMLMediaElement} element */
-  function unsupported({ src, localName }) {
-    const message = `${src || `The ${localName}`} cannot be played: navigator-gpu decodes no video or audio.`;
-    return new DOMException(message, 'NotSupportedError');
-  }
-  watchAttributes(prototype, ['src'], (element) => element.localName === 'video' && onError?.(unsupported(element)));
-  addMembers(prototype, {
+/** There is no sound, so playing fails with that reason. @param {any} window */
+function equipAudioElements(window) {
+  addMembers(window.HTMLAudioElement.prototype, {
     async play() {
-      throw unsupported(this);
+      throw new DOMException(`${this.src || 'It'} cannot be played: navigator-gpu has no audio.`, 'NotSupportedError');
     },
-    [readPixels]: () => null,
   });
 }
 
-module.exports = { equipCanvasElements, equipImageElements, equipMediaElements };
+module.exports = { equipAudioElements, equipCanvasElements, equipImageElements, watchAttributes };

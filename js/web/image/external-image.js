@@ -2,8 +2,9 @@
 // The content-timeline halves of copyExternalImageToTexture() and importExternalTexture(). Pixels are converted here,
 // on the CPU; the device timeline validates the destination and writes them.
 
+const { setImmediate } = require('node:timers');
 const internals = require('../../api/internals.js');
-const { pixelsOf } = require('./image-source.js');
+const { pixelsOf, readTimestamp } = require('./image-source.js');
 const { crop, hasBytes } = require('./pixels.js');
 const { encodeTexels } = require('./texels.js');
 const { VideoFrame, whenClosed } = require('../video/video-frame.js');
@@ -39,21 +40,26 @@ function copyExternalImageToTexture(device, source, destination, copySize) {
   internals.writeExternalImage(device, destination, bytes, height && bytes.length / height, copySize);
 }
 
-/** @param {GPUDevice} device @param {{ source: unknown, label: string, colorSpace: PredefinedColorSpace }} descriptor */
+/** @param {GPUDevice} device @param {{ source: any, label: string, colorSpace: PredefinedColorSpace }} descriptor */
 function importExternalTexture(device, { source, label, colorSpace }) {
-  if (!(source instanceof VideoFrame)) {
+  const isElement = Boolean(source?.[readTimestamp]);
+  if (!isElement && !(source instanceof VideoFrame)) {
     throw new TypeError(
-      "importExternalTexture: source is not a VideoFrame of 'navigator-gpu/web'. Video files are not decoded: " +
-        'make a VideoFrame of pixels.',
+      "importExternalTexture: source is not a VideoFrame or HTMLVideoElement of 'navigator-gpu/web'.",
     );
   }
-  const pixels = /** @type {import('./pixels.js').Pixels} */ (pixelsOf(source, 'source'));
+  const pixels = pixelsOf(source, 'source');
+  if (!pixels) {
+    return internals.createExternalTexture(device, { label, width: 0, height: 0, format: 'rgba8unorm', bytes: null });
+  }
   // A change of colour space can leave [0, 1], which must not be clamped.
   const format = hasBytes(pixels) && pixels.colorSpace === colorSpace ? 'rgba8unorm' : 'rgba16float';
   const bytes = encodeTexels(pixels, format, { premultiplied: false, colorSpace });
   const { width, height } = pixels;
   const texture = internals.createExternalTexture(device, { label, width, height, format, bytes });
-  whenClosed(source, () => internals.expireExternalTexture(texture));
+  const expire = () => internals.expireExternalTexture(texture);
+  if (isElement) setImmediate(expire);
+  else whenClosed(source, expire);
   return texture;
 }
 

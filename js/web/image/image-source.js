@@ -6,6 +6,8 @@
  * when the source has nothing to show yet.
  */
 const readPixels = Symbol('readPixels');
+/** The key of a method that only a video element has. It gives the time of its picture, in microseconds. */
+const readTimestamp = Symbol('readTimestamp');
 
 /**
  * @param {any} source @param {string} name The argument, for the message.
@@ -19,9 +21,9 @@ function pixelsOf(source, name) {
     return { width, height, data, colorSpace, premultiplied: false };
   }
   throw new TypeError(
-    `${name} is not an ImageBitmap, ImageData, HTMLImageElement, HTMLCanvasElement, OffscreenCanvas or VideoFrame ` +
-      "of 'navigator-gpu/web'.",
+    `${name} is not an ImageBitmap, ImageData, HTMLImageElement, HTMLVideoElement, HTMLCanvasElement, ` +
+      "OffscreenCanvas or VideoFrame of 'navigator-gpu/web'.",
   );
 }
 
-module.exports = { pixelsOf, readPixels };
+module.exports = { pixelsOf, readPixels, readTimestamp };

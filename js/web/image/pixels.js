@@ -19,6 +19,13 @@ function blank(width, height) {
 /** @param {Pixels} pixels */
 const hasBytes = (pixels) => pixels.data.BYTES_PER_ELEMENT === 1;
 
+/** Such bytes are the same premultiplied or not. @param {Pixels} pixels */
+function isOpaque(pixels) {
+  const { data } = pixels;
+  for (let i = 3; i < data.length; i += 4) if (data[i] !== 255) return false;
+  return hasBytes(pixels);
+}
+
 /** @param {Pixels} pixels @param {Encoding} encoding */
 const isEncodedAs = (pixels, encoding) =>
   pixels.premultiplied === encoding.premultiplied && pixels.colorSpace === encoding.colorSpace;
@@ -66,6 +73,7 @@ function convert(pixels, changes) {
   const { premultiplied = pixels.premultiplied, colorSpace = pixels.colorSpace, bytes = hasBytes(pixels) } = changes;
   const encoding = { premultiplied, colorSpace };
   if (isEncodedAs(pixels, encoding) && bytes === hasBytes(pixels)) return pixels;
+  if (bytes && colorSpace === pixels.colorSpace && isOpaque(pixels)) return { ...pixels, ...encoding };
   const data = new (bytes ? Uint8ClampedArray : Float32Array)(pixels.data.length);
   const full = bytes ? 255 : 1;
   forEachRow(pixels, encoding, (row, y) => {

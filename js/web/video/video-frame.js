@@ -4,7 +4,7 @@
 const { isAnyArrayBuffer } = require('node:util').types;
 const { asInterface, toU32 } = require('../../api/webidl.js');
 const { colorSpaces } = require('../image/color-space.js');
-const { pixelsOf, readPixels } = require('../image/image-source.js');
+const { pixelsOf, readPixels, readTimestamp } = require('../image/image-source.js');
 const { convert, crop, makeOpaque, resize, swapRedAndBlue } = require('../image/pixels.js');
 const { formatNames, layOutPlanes, toRgba } = require('./video-formats.js');
 const { invalidState, toOption } = require('../webidl.js');
@@ -68,14 +68,14 @@ class VideoFrame {
   /** @type {number | null} */
   #duration;
 
-  /** @param {unknown} source @param {any} init */
+  /** @param {any} source @param {any} init */
   constructor(source, init = {}) {
     const parent = source instanceof VideoFrame ? source : null;
     const inherited = parent ? parent.#open() : null;
     const coded = isBufferSource(source)
       ? fromBuffer(source, init)
       : fromImage(inherited?.coded ?? pixelsOf(source, 'The source'), init);
-    const timestamp = init.timestamp ?? parent?.timestamp;
+    const timestamp = init.timestamp ?? parent?.timestamp ?? source?.[readTimestamp]?.();
     if (timestamp === undefined) throw new TypeError('A VideoFrame needs a timestamp.');
     if ((init.displayWidth === undefined) !== (init.displayHeight === undefined)) {
       throw new TypeError('displayWidth and displayHeight go together.');
