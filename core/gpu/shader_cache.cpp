@@ -14,7 +14,7 @@ constexpr size_t kEntryOverhead = 256;
 Digest ShaderRecipe::key() const {
   Hasher hasher;
   hasher.add(specializationKey, options.writesPointSize, options.multisampled, options.robustBuffers,
-             options.robustImages, options.driver);
+             options.robustImages, options.addressedBuffers.size(), options.driver);
   for (const uint32_t binding : options.bindings) hasher.add(binding);
   return hasher.digest();
 }

@@ -124,5 +124,8 @@ inline constexpr uint32_t kMaxImmediateSize = 64;
 
 // The push constants that follow the immediates: the viewport's minDepth and maxDepth, as two f32.
 inline constexpr uint32_t kDepthRangeOffset = kMaxImmediateSize;
+// After those, under Workaround::AddressStorageBuffers: the addresses of a compute shader's first storage buffers.
+inline constexpr uint32_t kBufferAddressOffset = kDepthRangeOffset + 2 * sizeof(float);
+inline constexpr uint32_t kMaxBufferAddresses = 16;
 
 }  // namespace ngpu

@@ -12,6 +12,8 @@ enum class Workaround : uint8_t {
   ResolveThroughCopy,
   // Groups are bound through VK_EXT_descriptor_buffer, if the driver has it, and not as descriptor sets.
   DescriptorsInBuffers,
+  // With DescriptorsInBuffers, compute shaders are also given the device addresses of their storage buffers.
+  AddressStorageBuffers,
   // From the first large render pass on, glibc keeps up to 62 MiB of freed heap, and does not give it back at once.
   KeepFreedHeap,
   // Each device after the first gets a Vulkan instance of its own.

@@ -26,6 +26,11 @@ struct BoundResource {
   TextureView* view = nullptr;
 };
 
+struct SlotOfGroup {
+  uint32_t group = 0;
+  uint32_t slot = 0;
+};
+
 struct ComputePipelineDescriptor {
   const PipelineLayout* layout = nullptr;
   std::span<const uint32_t> spirv;
@@ -34,6 +39,8 @@ struct ComputePipelineDescriptor {
   // An indirect dispatch of more workgroups than this, in all, does nothing; 0 for no such bound. It keeps the
   // workgroup_index and global_invocation_index builtins in range.
   uint32_t maxWorkgroupCount = 0;
+  // The storage buffers whose addresses the shader expects in its push constants, from kBufferAddressOffset on.
+  std::span<const SlotOfGroup> addressedBuffers;
 };
 
 struct RenderPipelineDescriptor {

@@ -58,7 +58,8 @@ Device::Device(OwnedContext context)
       driver_(context_->driver),
       progress_(context_->driver->progress),
       robustBuffers_(context_->driver->robustBuffers),
-      robustImages_(context_->driver->robustImages) {}
+      robustImages_(context_->driver->robustImages),
+      pushesBufferAddresses_(context_->driver->pushesBufferAddresses) {}
 
 Device::~Device() { shutDown(); }
 

@@ -87,6 +87,8 @@ class Device {
   // Whether the driver keeps accesses within a binding (robustness2), so that shaders need not. Any thread.
   bool robustBuffers() const { return robustBuffers_; }
   bool robustImages() const { return robustImages_; }
+  // Whether a compute pipeline may have ComputePipelineDescriptor::addressedBuffers. Any thread.
+  bool pushesBufferAddresses() const { return pushesBufferAddresses_; }
 
   Result<Owned<Buffer>> createBuffer(uint64_t size, uint32_t usage);
   Result<Owned<Texture>> createTexture(const TextureDescriptor& descriptor);
@@ -151,6 +153,7 @@ class Device {
   std::shared_ptr<Progress> progress_;
   bool robustBuffers_ = false;
   bool robustImages_ = false;
+  bool pushesBufferAddresses_ = false;
 };
 
 }  // namespace ngpu::vulkan

@@ -72,6 +72,8 @@ Status Driver::start(const DeviceOptions& options) {
   usesDescriptorBuffer = options.workarounds.has(Workaround::DescriptorsInBuffers) &&
                          adapter.features.descriptorBuffer.descriptorBuffer &&
                          adapter.descriptorBuffer.descriptorBufferOffsetAlignment <= RangeAllocator::kGranule;
+  pushesBufferAddresses = usesDescriptorBuffer && options.workarounds.has(Workaround::AddressStorageBuffers) &&
+                          adapter.limits.maxPushConstantsSize >= kBufferAddressOffset + 8 * kMaxBufferAddresses;
   enabled.descriptorBuffer.descriptorBuffer = enabled.v12.bufferDeviceAddress = usesDescriptorBuffer;
   enabled.link(robustness2, usesDescriptorBuffer);
   std::vector<const char*> extensions;

@@ -84,6 +84,7 @@ class Driver {
   bool robustBuffers = false;
   bool robustImages = false;
   bool usesDescriptorBuffer = false;
+  bool pushesBufferAddresses = false;
   std::atomic<uint32_t> samplerCount = 0;  // Includes those that wait to be destroyed.
   // Shared by pipeline compiles, and held alone to destroy the layouts that they may be reading.
   std::shared_mutex compileGate;

@@ -33,11 +33,13 @@ constexpr Pass kPasses[] = {
     {"findRanges", ir::findRanges},
     {"guardLoops", ir::guardLoops},
     {"clampIndices", ir::clampIndices},
+    {"addressBuffers", ir::addressBuffers},
     {"boundTexels", ir::boundTexels},
     {"lowerTextures", ir::lowerTextures},
     {"defineIntegers", ir::defineIntegers},
     {"expandOperations", ir::expandOperations},
     {"removeDeadCode", ir::removeDeadCode},
+    {"budgetUnrolling", ir::budgetUnrolling},
     {"flattenControlFlow", ir::flattenControlFlow},
 };
 

@@ -14,6 +14,13 @@
 
 namespace ngpu::wgsl {
 
+// A descriptor set, and a Vulkan binding number in it.
+struct BindingPoint {
+  uint32_t group = 0;
+  uint32_t binding = 0;
+  bool operator==(const BindingPoint&) const = default;
+};
+
 struct SpirvOptions {
   // The Vulkan binding number of each of EntryPoint::resources, in order. The descriptor set is the group.
   std::vector<uint32_t> bindings;
@@ -24,6 +31,9 @@ struct SpirvOptions {
   // robustness2: the driver keeps buffer, and image, accesses within the binding, so the shader need not.
   bool robustBuffers = false;
   bool robustImages = false;
+  // Storage buffers whose device addresses are in the push constants, in this order, 8 bytes each from `addressOffset`.
+  std::vector<BindingPoint> addressedBuffers;
+  uint32_t addressOffset = 0;
   DriverProfile driver;
   // Unless it is 0, its low 45 bits or more go into the code, so that the driver's cache keeps salts apart.
   uint64_t salt = 0;

@@ -24,6 +24,11 @@ struct DriverProfile {
   uint32_t arrayBytesPerTexelCall = 0;
   // The driver silently ends loops after this many iterations. 0: it does not.
   uint32_t loopIterationLimit = 0;
+  // How large a loop may be once it is unrolled, as passes/budget_unrolling.cpp weighs it. 0: the driver decides.
+  uint32_t unrollBudget = 0;
+  // A larger array is zeroed or copied by a loop. The default is all that the specification promises a function, so
+  // portable shaders get no extra loop.
+  uint32_t maxBytesStoredAtOnce = 8192;
   EnumSet<ShaderWorkaround> workarounds;
 };
 

@@ -141,7 +141,8 @@ TEST(DriverFaults, EachLavapipeGetsItsOwnWorkarounds) {
   EXPECT_EQ(mitigationsFor(lavapipe()).backend,
             Workarounds({ResolveThroughCopy, KeepFreedHeap, InstancePerDevice, TrimHeapAfterDevice}));
   EXPECT_EQ(mitigationsFor(lavapipe("Mesa 25.0.7")).backend,
-            Workarounds({DescriptorsInBuffers, KeepFreedHeap, InstancePerDevice, TrimHeapAfterDevice}));
+            Workarounds(
+                {DescriptorsInBuffers, AddressStorageBuffers, KeepFreedHeap, InstancePerDevice, TrimHeapAfterDevice}));
   EXPECT_EQ(mitigationsFor(rx6800()).backend, Workarounds());
 }
 

@@ -60,11 +60,14 @@ Status CompiledPipeline::buildOnce(const vulkan::Device& backend, ShaderCache& s
 
   if (!recipe_.render) {
     const wgsl::Specialization& shader = recipe_.shaders[0].specialization;
+    std::vector<vulkan::SlotOfGroup> addressed;
+    for (const auto& [group, slot] : recipe_.shaders[0].options.addressedBuffers) addressed.push_back({group, slot});
     NGPU_TRY_ASSIGN(compute_, backend.createComputePipeline({.layout = recipe_.layout->backend(),
                                                              .spirv = *stages[0],
                                                              .subgroupSize = shader.subgroupSize,
                                                              .workgroupInvocations = invocationsOf(shader),
-                                                             .maxWorkgroupCount = mostWorkgroupsOf(shader)}));
+                                                             .maxWorkgroupCount = mostWorkgroupsOf(shader),
+                                                             .addressedBuffers = addressed}));
     return {};
   }
   vulkan::RenderPipelineDescriptor descriptor = recipe_.render->descriptor;

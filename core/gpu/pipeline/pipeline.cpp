@@ -26,6 +26,7 @@ Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, c
   ShaderRecipe recipe;
   NGPU_TRY_ASSIGN(recipe.options.bindings, matchBindings(entryPoint, *layout_));
   recipe.options.depthRangeOffset = kDepthRangeOffset;
+  recipe.options.addressOffset = kBufferAddressOffset;
   recipe.options.robustBuffers = device().backend().robustBuffers();
   recipe.options.robustImages = device().backend().robustImages();
   recipe.options.driver = device().timeline().adapter().offer.mitigations.shaders;
@@ -42,10 +43,15 @@ Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, c
   NGPU_TRY_ASSIGN(recipe.specialization, wgsl::specialize(checked.module, entryPoint, constants));
 
   immediateSlots_ |= entryPoint.immediateSlots;
+  const bool getsAddresses = entryPoint.stage == wgsl::Stage::Compute && device().backend().pushesBufferAddresses();
   for (size_t i = 0; i < entryPoint.resources.size(); i++) {
     const wgsl::Resource& resource = entryPoint.resources[i];
     const uint32_t slot = recipe.options.bindings[i];
     const LayoutEntry& entry = layout_->shapeAt(resource.group)->entries()[slot];
+    std::vector<wgsl::BindingPoint>& addressed = recipe.options.addressedBuffers;
+    if (getsAddresses && resource.kind == wgsl::ResourceKind::StorageBuffer && addressed.size() < kMaxBufferAddresses) {
+      addressed.push_back({resource.group, slot});
+    }
     if (entry.bindingClass == BindingClass::Buffer && entry.minBindingSize == 0) {
       lateSizes_.push_back({resource.group, slot, resource.minBindingSize});
     }

@@ -15,6 +15,16 @@ void BindPoint::setGroup(uint32_t index, BindGroup* group, std::span<const uint3
   staleGroups_ |= 1 << index;
 }
 
+VkDeviceAddress BindPoint::addressOf(SlotOfGroup binding) const {
+  const auto& [group, offsets] = groups_[binding.group];
+  const BoundResource& resource = group->resources()[binding.slot];
+  const VkDeviceAddress start = resource.buffer->address() + resource.offset;
+  const std::span<const BindingSlot> slots = group->layout().slots();
+  if (!slots[binding.slot].hasDynamicOffset) return start;
+  const auto isDynamic = [](const BindingSlot& slot) { return slot.hasDynamicOffset; };
+  return start + offsets[std::count_if(slots.begin(), slots.begin() + binding.slot, isDynamic)];
+}
+
 void BindPoint::forget() {
   boundPipeline_ = nullptr;
   boundLayout_ = nullptr;
@@ -104,10 +114,22 @@ void BoundState::pushConstants(const BindPoint& point) {
   stale_ &= ~kConstants;
 }
 
+void BoundState::pushBufferAddresses(const ComputePipeline& pipeline) {
+  size_t changedEnd = 0;
+  for (size_t i = 0; i < pipeline.addressedBuffers.size(); i++) {
+    const VkDeviceAddress address = compute.addressOf(pipeline.addressedBuffers[i]);
+    if (std::exchange(addresses_[i], address) != address) changedEnd = i + 1;
+  }
+  if (changedEnd == 0) return;
+  context_.vk.vkCmdPushConstants(context_.queue.commands(), pipeline.layout().handle(), kPushConstants.stageFlags,
+                                 kBufferAddressOffset, changedEnd * sizeof(VkDeviceAddress), addresses_.data());
+}
+
 Status BoundState::applyForDispatch() {
   catchUp();
   NGPU_TRY(compute.apply(context_));
   if (stale_ & kConstants) pushConstants(compute);
+  pushBufferAddresses(static_cast<const ComputePipeline&>(compute.pipeline()));
   return {};
 }
 

@@ -19,6 +19,8 @@ class BindPoint {
 
   Pipeline& pipeline() const { return *pipeline_; }
   BindGroup& group(uint32_t index) const { return *groups_[index].group; }
+  // Of the start of a buffer's binding, its dynamic offset included.
+  VkDeviceAddress addressOf(SlotOfGroup binding) const;
 
   void setPipeline(Pipeline& pipeline) { pipeline_ = &pipeline; }
   // `offsets` must stay where they are until the submit ends.
@@ -108,12 +110,14 @@ class BoundState {
   }
   void applyStale();
   void pushConstants(const BindPoint& point);
+  void pushBufferAddresses(const ComputePipeline& pipeline);
 
   Context& context_;
   uint64_t internalRuns_;
   uint8_t stale_ = kViewport | kScissor | kBlendConstant | kStencilReference;
   bool hasConstants_ = false;
   std::array<uint8_t, kPushConstants.size> constants_{};
+  std::array<VkDeviceAddress, kMaxBufferAddresses> addresses_{};
   cmd::SetViewport viewport_{};
   cmd::SetScissorRect scissor_{};
   cmd::SetBlendConstant blendConstant_{};

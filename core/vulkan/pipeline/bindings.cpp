@@ -156,11 +156,13 @@ Result<Owned<PipelineLayout>> PipelineLayout::create(Context& context, std::span
     layout->bytesInBuffer_ += group->bytesInBuffer();
     if (!group->isEmpty()) layout->neededGroups_ |= 1 << i;
   }
+  VkPushConstantRange constants = kPushConstants;
+  if (context.driver->pushesBufferAddresses) constants.size += kMaxBufferAddresses * sizeof(VkDeviceAddress);
   const VkPipelineLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
                                         .setLayoutCount = static_cast<uint32_t>(groups.size()),
                                         .pSetLayouts = handles.data(),
                                         .pushConstantRangeCount = 1,
-                                        .pPushConstantRanges = &kPushConstants};
+                                        .pPushConstantRanges = &constants};
   NGPU_TRY(NGPU_VK_CREATE(*context.driver, vkCreatePipelineLayout, info, layout->handle_));
   return layout;
 }

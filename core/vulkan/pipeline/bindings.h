@@ -14,7 +14,8 @@
 
 namespace ngpu::vulkan {
 
-// Every pipeline layout has the same push constants: the immediates, and then the viewport's depth range.
+// Every pipeline layout has the same push constants: the immediates, and then the viewport's depth range. Where
+// the driver gets the addresses of buffers, the range is longer by those.
 inline constexpr VkPushConstantRange kPushConstants{
     VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT, 0,
     kDepthRangeOffset + 2 * sizeof(float)};

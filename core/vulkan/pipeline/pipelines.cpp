@@ -171,6 +171,7 @@ Result<Owned<ComputePipeline>> ComputePipeline::create(const std::shared_ptr<Dri
   NGPU_TRY(NGPU_VK(*driver, vkCreateComputePipelines, VK_NULL_HANDLE, 1, &info, nullptr, &handle));
   Owned<ComputePipeline> pipeline(new ComputePipeline(driver, handle, *descriptor.layout));
   pipeline->maxWorkgroupCount = descriptor.maxWorkgroupCount;
+  pipeline->addressedBuffers.assign(descriptor.addressedBuffers.begin(), descriptor.addressedBuffers.end());
   return pipeline;
 }
 

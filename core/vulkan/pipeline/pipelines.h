@@ -1,6 +1,8 @@
 // Pipelines. Any thread may make one, so they touch only the Driver until they are first submitted.
 #pragma once
 
+#include <vector>
+
 #include "vulkan/driver.h"
 
 namespace ngpu::vulkan {
@@ -33,6 +35,7 @@ class ComputePipeline : public Pipeline {
   using Pipeline::Pipeline;
 
   uint32_t maxWorkgroupCount = 0;
+  std::vector<SlotOfGroup> addressedBuffers;
 };
 
 class RenderPipeline : public Pipeline {

@@ -208,6 +208,10 @@ constexpr bool isAtomicBuiltin(Builtin builtin) {
   return builtin >= Builtin::AtomicLoad && builtin <= Builtin::AtomicStoreMax;
 }
 
+constexpr bool isSubgroupBuiltin(Builtin builtin) {
+  return builtin >= Builtin::SubgroupAdd && builtin <= Builtin::QuadSwapY;
+}
+
 // As WGSL spells them.
 std::string_view nameOf(UnaryOp op);
 std::string_view nameOf(BinaryOp op);

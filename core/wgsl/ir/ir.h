@@ -20,8 +20,21 @@
 
 namespace ngpu::wgsl::ir {
 
-// WGSL's address spaces, in their order, and then those that only the IR has.
-enum class Space : uint8_t { Function, Private, Workgroup, Uniform, Storage, Immediate, Handle, Input, Output, None };
+// WGSL's address spaces, in their order, and then those that only the IR has. A Physical pointer is a device
+// address, and a bitcast turns a vec2u into one and back.
+enum class Space : uint8_t {
+  Function,
+  Private,
+  Workgroup,
+  Uniform,
+  Storage,
+  Immediate,
+  Handle,
+  Input,
+  Output,
+  Physical,
+  None
+};
 
 enum class Op : uint8_t {
   Constant,   // `value`.
@@ -43,7 +56,7 @@ enum class Op : uint8_t {
   If,         // (condition)
   Else,
   EndIf,
-  Loop,
+  Loop,        // Its body runs at most `number` times, if findRanges() has found a constant for that.
   Continuing,  // Every loop has one.
   EndLoop,     // (condition to leave on), or nothing.
   Switch,      // (selector), with the case selectors of `cases`.
@@ -94,6 +107,7 @@ struct Node {
   };
   Space space = Space::None;  // None unless the node is a pointer.
   bool isFinite = false;      // Of a Loop: proven to end.
+  bool staysRolled = false;   // Of a Loop: the driver is not to unroll it.
   uint32_t id = 0;            // Below Module::nodeCount, for tables beside the IR.
   uint32_t number = 0;
   const Type* type = nullptr;  // Of a pointer, what it points to. Null when there is no result.

@@ -7,7 +7,7 @@ namespace {
 
 // Each in the order of its enum.
 constexpr std::string_view kSpaceNames[] = {"function",  "private", "workgroup", "uniform", "storage",
-                                            "immediate", "handle",  "input",     "output"};
+                                            "immediate", "handle",  "input",     "output",  "physical"};
 constexpr std::string_view kRoleNames[] = {"component", "texture",   "sampler", "coords", "layer",  "level", "sample",
                                            "bias",      "reference", "ddx",     "ddy",    "offset", "texel"};
 constexpr std::string_view kOpNames[] = {
@@ -138,6 +138,7 @@ class Printer {
     std::string text;
     if (node.op == Op::Element) text = fmt::format(", {}", node.number);
     if (node.op == Op::Loop && node.isFinite) text = "  [finite]";
+    if (node.op == Op::Loop && node.staysRolled) text += "  [rolled]";
     if (node.op == Op::Switch) nextCases_.push_back(node.cases->cases.data());
     if (node.op == Op::EndSwitch) nextCases_.pop_back();
     if (node.op == Op::Swizzle) {

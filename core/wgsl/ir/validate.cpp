@@ -57,6 +57,7 @@ bool hasRightOperandCount(const Node& node) {
 }
 
 bool hasRightResult(const Node& node) {
+  if (node.is(Builtin::Bitcast) && node.space == Space::Physical) return node.type;
   if (node.op == Op::Builtin || node.op == Op::Texture) return !node.isPointer() || isBufferView(node);
   if (node.op == Op::Call) return node.type == node.callee->returnType && !node.isPointer();
   if (node.op == Op::Store || isControl(node.op)) return !node.type;
@@ -96,7 +97,7 @@ bool matchesParameters(const Node& call) {
 
 bool isWritable(Space space) {
   return space == Space::Function || space == Space::Private || space == Space::Workgroup || space == Space::Storage ||
-         space == Space::Output;
+         space == Space::Output || space == Space::Physical;
 }
 
 Fault checkTypes(const Node& node, const Function& function) {

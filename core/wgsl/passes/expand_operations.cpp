@@ -96,7 +96,7 @@ Node* expandBuiltin(Builder& b, Node& node) {
     case Builtin::All:
     case Builtin::Any:
     case Builtin::Bitcast:
-      return type == node.type ? first : &node;
+      return type == node.type && first->space == node.space ? first : &node;
     case Builtin::Abs:
       return type->scalar == ScalarKind::U32 ? first : &node;
     case Builtin::Clamp:

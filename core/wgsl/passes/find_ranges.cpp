@@ -270,7 +270,12 @@ class RangeFinder {
     if (!rises && !falls && !shrinks) return;
     exit.loop->isFinite = true;
     const Range range = rises ? Range{first.low, passing.high} : Range{passing.low, first.high};
-    if (range.low <= range.high) variable->current = range;
+    if (range.low > range.high) return;
+    variable->current = range;
+    const int64_t distance = range.high - range.low;
+    const int64_t iterations = shrinks ? std::bit_width<uint64_t>(range.high) : distance / step.low + 1;
+    const auto bound = static_cast<uint32_t>(std::min<int64_t>(iterations, UINT32_MAX));
+    exit.loop->number = exit.loop->number ? std::min(exit.loop->number, bound) : bound;
   }
 
   const Module& module_;

@@ -189,7 +189,7 @@ class Flattener {
       case Op::Loop: {
         const uint32_t top = open_.emplace_back(Construct{newNumber(), newNumber(), newNumber()}).following;
         jump(b, top);
-        b.emit(Op::Loop);
+        b.emit(Op::Loop)->staysRolled = node.staysRolled;
         b.breakIf(b.binary(BinaryOp::NotEqual, b.load(next_), b.u32(top)));
         return begin(b, top);
       }

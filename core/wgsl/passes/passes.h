@@ -6,9 +6,6 @@
 
 namespace ngpu::wgsl::ir {
 
-// All that the specification promises a function, so portable shaders get no extra loop.
-constexpr uint32_t kMaxBytesStoredAtOnce = 8192;
-
 void lowerStageIo(Module& module);
 void embedSalt(Module& module);
 void specializePointers(Module& module);
@@ -22,11 +19,13 @@ void spillIndexedValues(Module& module);
 void findRanges(Module& module);
 void guardLoops(Module& module);
 void clampIndices(Module& module);
+void addressBuffers(Module& module);
 void boundTexels(Module& module);
 void lowerTextures(Module& module);
 void defineIntegers(Module& module);
 void expandOperations(Module& module);
 void removeDeadCode(Module& module);
+void budgetUnrolling(Module& module);
 void flattenControlFlow(Module& module);
 
 // How deep a driver may nest control flow, at most, once it has inlined calls and turned jumps into branches.

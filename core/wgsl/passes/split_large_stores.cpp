@@ -8,7 +8,7 @@ namespace {
 
 // `source` is a pointer or the zero value. Memory of one type is either the same or apart, so the order is free.
 void copyInParts(Builder& b, Node* target, Node* source) {
-  if (target->type->size <= kMaxBytesStoredAtOnce)
+  if (target->type->size <= b.module().options.driver.maxBytesStoredAtOnce)
     return b.store(target, source->isPointer() ? b.load(source) : source);
   b.forEachPart(target->type, [&](Node* index) {
     Node* part = b.part(target, index);
@@ -23,7 +23,8 @@ void splitLargeStores(Module& module) {
   rewrite(module, [&](Builder& b, Node& node) -> Node* {
     if (node.op == Op::Local) return &node;
     const Node* before = std::exchange(previous, &node);
-    if (node.op != Op::Store || node.operands[0]->type->size <= kMaxBytesStoredAtOnce) return &node;
+    if (node.op != Op::Store || node.operands[0]->type->size <= module.options.driver.maxBytesStoredAtOnce)
+      return &node;
     Node* value = node.operands[1];
     const bool isZero = value->op == Op::Constant && !value->value->parts;
     // After anything else, the memory might no longer hold what was loaded.

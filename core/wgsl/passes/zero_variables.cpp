@@ -12,7 +12,7 @@ void zeroVariables(Module& module) {
       const Value*& initializer = node->global->initializer;
       if (!initializer) initializer = b.zero(node->type)->value;
       // As a store, splitLargeStores() can get at it.
-      if (node->space == Space::Private && node->type->size > kMaxBytesStoredAtOnce) {
+      if (node->space == Space::Private && node->type->size > module.options.driver.maxBytesStoredAtOnce) {
         b.store(node, b.constant(*std::exchange(initializer, nullptr)));
       }
     }

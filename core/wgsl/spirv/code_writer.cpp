@@ -16,6 +16,14 @@ bool differsInLayout(const Node& pointer) {
   return layoutOf(pointer.space) == Layout::Explicit && (kind == TypeKind::Array || kind == TypeKind::Struct);
 }
 
+// The memory operands of a load or store. An access through an address must state its alignment.
+std::span<const uint32_t> memoryOperandsOf(const Node& pointer) {
+  static constexpr uint32_t kHalfAligned[] = {spv::MemoryAccessAlignedMask, 2};
+  static constexpr uint32_t kWordAligned[] = {spv::MemoryAccessAlignedMask, 4};
+  if (pointer.space != ir::Space::Physical) return {};
+  return pointer.type->alignment == 2 ? kHalfAligned : kWordAligned;
+}
+
 spv::Op imageOpcode(const Node& call) {
   const bool compares = call.argument(TextureRole::DepthRef);
   const bool hasLevel = call.argument(TextureRole::Level) || call.argument(TextureRole::Ddx);
@@ -167,7 +175,8 @@ void CodeWriter::control(const Node& node) {
       const Id body = declared_.newId();
       fallTo(loop.header);
       label(loop.header);
-      code_.add(spv::OpLoopMerge, {loop.merge, loop.continueTarget, spv::LoopControlMaskNone});
+      const uint32_t hint = node.staysRolled ? spv::LoopControlDontUnrollMask : spv::LoopControlMaskNone;
+      code_.add(spv::OpLoopMerge, {loop.merge, loop.continueTarget, hint});
       fallTo(body);
       return label(body);
     }
@@ -245,7 +254,8 @@ Id CodeWriter::operation(const Node& node) {
 
 Id CodeWriter::load(const Node& node) {
   const Node* pointer = node.operands[0];
-  const Id value = emit(spv::OpLoad, declared_.type(node.type, layoutOf(pointer->space)), {use(pointer)});
+  const Id value = emit(spv::OpLoad, declared_.type(node.type, layoutOf(pointer->space)), {use(pointer)},
+                        memoryOperandsOf(*pointer));
   return differsInLayout(*pointer) ? emit(spv::OpCopyLogical, declared_.type(node.type), {value}) : value;
 }
 
@@ -254,7 +264,7 @@ void CodeWriter::store(const Node& node) {
   Id value = use(node.operands[1]);
   if (differsInLayout(*pointer))
     value = emit(spv::OpCopyLogical, declared_.type(pointer->type, Layout::Explicit), {value});
-  code_.add(spv::OpStore, {use(pointer), value});
+  code_.add(spv::OpStore, {use(pointer), value}, memoryOperandsOf(*pointer));
 }
 
 Id CodeWriter::binary(const Node& node, Id left, Id right) {
@@ -276,7 +286,7 @@ Id CodeWriter::builtin(const Node& node) {
   const Instruction instruction = instructionOf(node.builtin, first ? first->type->scalar : ScalarKind::Bool);
   const auto op = static_cast<spv::Op>(instruction.opcode);
   const std::span<const uint32_t> arguments = useAll(node.operands);
-  const Id type = declared_.type(node.type);
+  const Id type = declared_.typeOf(node);
   declared_.require(instruction.capability);
   switch (instruction.form) {
     case Form::Core:

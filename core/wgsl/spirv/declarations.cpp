@@ -18,8 +18,8 @@ const Type* innermost(const Type* type) {
 }  // namespace
 
 Layout layoutOf(Space space) {
-  return space == Space::Uniform || space == Space::Storage || space == Space::Immediate ? Layout::Explicit
-                                                                                         : Layout::Plain;
+  const bool isInBuffer = space == Space::Uniform || space == Space::Storage || space == Space::Physical;
+  return isInBuffer || space == Space::Immediate ? Layout::Explicit : Layout::Plain;
 }
 
 bool isWrapped(const ir::Node& global) {
@@ -37,8 +37,12 @@ Declarations::Declarations(const ir::Module& module) : stage_(module.stage()) {
   }
 }
 
+bool Declarations::isRequired(spv::Capability capability) const {
+  return std::find(required_.begin(), required_.end(), capability) != required_.end();
+}
+
 void Declarations::require(spv::Capability capability) {
-  if (std::find(required_.begin(), required_.end(), capability) != required_.end()) return;
+  if (isRequired(capability)) return;
   required_.push_back(capability);
   capabilities_.add(spv::OpCapability, {capability});
 }
@@ -138,6 +142,7 @@ Id Declarations::imageType(const Type* texture) {
 }
 
 Id Declarations::pointerType(Space space, Id pointee) {
+  if (space == Space::Physical) require(spv::CapabilityPhysicalStorageBufferAddresses);
   return internType(spv::OpTypePointer, {storageClassOf(space), pointee});
 }
 

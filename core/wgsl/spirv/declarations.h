@@ -26,6 +26,7 @@ class Declarations {
   Id newId() { return bound_++; }
   Id bound() const { return bound_; }
   void require(spv::Capability capability);
+  bool isRequired(spv::Capability capability) const;
 
   // Null gives void.
   Id type(const Type* type, Layout layout = Layout::Plain);

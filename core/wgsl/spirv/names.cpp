@@ -52,7 +52,7 @@ constexpr Row<ir::Space, StorageClass> kStorageClasses[] = {
     {ir::Space::Workgroup, StorageClassWorkgroup},    {ir::Space::Uniform, StorageClassUniform},
     {ir::Space::Storage, StorageClassStorageBuffer},  {ir::Space::Immediate, StorageClassPushConstant},
     {ir::Space::Handle, StorageClassUniformConstant}, {ir::Space::Input, StorageClassInput},
-    {ir::Space::Output, StorageClassOutput},
+    {ir::Space::Output, StorageClassOutput},          {ir::Space::Physical, StorageClassPhysicalStorageBuffer},
 };
 
 constexpr Row<TextureDimension, Dim> kDims[] = {

@@ -44,7 +44,10 @@ Result<std::vector<uint32_t>> write(const ir::Module& module) {
 
   Section body = declarations.capabilities();
   body.add(spv::OpExtInstImport, {extendedInstructions}, wordsOf("GLSL.std.450"));
-  body.add(spv::OpMemoryModel, {spv::AddressingModelLogical, spv::MemoryModelGLSL450});
+  const bool usesAddresses = declarations.isRequired(spv::CapabilityPhysicalStorageBufferAddresses);
+  body.add(spv::OpMemoryModel,
+           {usesAddresses ? spv::AddressingModelPhysicalStorageBuffer64 : spv::AddressingModelLogical,
+            spv::MemoryModelGLSL450});
   writeEntryPoint(body, module, writer);
   body.append(declarations.decorations());
   body.append(declarations.definitions());

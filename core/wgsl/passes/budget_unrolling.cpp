@@ -1,0 +1,87 @@
+// Lavapipe unrolls loops by a count of its own instructions, in which an access to memory is one, and unrolls some
+// whatever their size. Nested loops of a few iterations each then give LLVM minutes of work, or more than it survives.
+//
+// So each loop is weighed by what the driver makes of its body, calls included. If all its iterations together are past
+// DriverProfile::unrollBudget, it is marked to stay a loop. Inner loops come first, since unrolling gains most there:
+// it turns the indices of small arrays into constants.
+#include <algorithm>
+
+#include "wgsl/passes/passes.h"
+
+namespace ngpu::wgsl::ir {
+namespace {
+
+// The most iterations that the driver unrolls. A loop's bound can become a constant when its function is inlined.
+constexpr uint64_t kMaxUnrolledIterations = 32;
+
+// Weights, in units of one arithmetic operation on one component. The driver handles these an invocation at a time.
+constexpr uint64_t kBranchingAccess = 40;
+constexpr uint64_t kBranchingComponent = 20;
+constexpr uint64_t kGatheredComponent = 8;
+constexpr uint64_t kTextureCall = 100;
+constexpr uint64_t kSubgroupComponent = 20;
+constexpr uint64_t kBarrier = 200;
+
+uint64_t componentsOf(const Type* type) { return !type ? 1 : type->lanes ? type->lanes : std::max(type->size / 4, 1u); }
+
+uint64_t weightOfAccess(Space space, const Type* type) {
+  switch (space) {
+    case Space::Storage:
+    case Space::Workgroup:
+      return kBranchingAccess + kBranchingComponent * componentsOf(type);
+    case Space::Physical:
+    case Space::Uniform:
+      return kGatheredComponent * componentsOf(type);
+    default:
+      return 0;
+  }
+}
+
+uint64_t weightOf(const Node& node) {
+  switch (node.op) {
+    case Op::Load:
+    case Op::Store:
+      return weightOfAccess(node.operands[0]->space, node.operands[0]->type);
+    case Op::Texture:
+      return kTextureCall;
+    case Op::Builtin:
+      if (isAtomicBuiltin(node.builtin)) return weightOfAccess(Space::Storage, node.type);
+      if (isSubgroupBuiltin(node.builtin)) return kSubgroupComponent * componentsOf(node.type);
+      if (!node.type) return kBarrier;
+      return node.isPointer() ? 0 : componentsOf(node.operands[0]->isPointer() ? node.type : node.operands[0]->type);
+    case Op::Convert:
+    case Op::Unary:
+    case Op::Binary:
+      return componentsOf(node.type);
+    default:
+      return 0;
+  }
+}
+
+}  // namespace
+
+void budgetUnrolling(Module& module) {
+  const uint64_t budget = module.options.driver.unrollBudget;
+  if (!budget) return;
+  std::vector<uint64_t> weights(module.functionStore.size());
+  for (const Function* function : module.functions) {
+    struct Open {
+      Node* loop = nullptr;
+      uint64_t weight = 0;
+    };
+    std::vector<Open> open(1);
+    for (Node* node : function->code) {
+      open.back().weight += node->op == Op::Call ? weights[node->callee->id] : weightOf(*node);
+      if (node->op == Op::Loop) open.push_back({node});
+      if (node->op != Op::EndLoop) continue;
+      const auto [loop, weight] = open.back();
+      open.pop_back();
+      const uint64_t iterations = loop->number ? loop->number : kMaxUnrolledIterations;
+      loop->staysRolled |= iterations > 1 && (iterations > kMaxUnrolledIterations || weight * iterations > budget);
+      open.back().weight += loop->staysRolled ? weight : weight * iterations;
+    }
+    weights[function->id] = open[0].weight;
+  }
+}
+
+}  // namespace ngpu::wgsl::ir
