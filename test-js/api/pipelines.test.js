@@ -2,7 +2,7 @@
 
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
-const { createQuiet, errorOf } = require('../support/gpu.js');
+const { computePipeline, createQuiet, dispatch, errorOf, openDevice } = require('../support/gpu.js');
 const { sceneOf, testRules } = require('./scene.js');
 
 const binding = (declaration) => `@group(0) @binding(0) var${declaration};`;
@@ -345,4 +345,23 @@ test("asking for 'core-features-and-limits' lifts every rule of compatibility mo
       assert.equal((await errorOf(device, () => use(sceneOf(device), value)))?.message, undefined);
   }
   device.destroy();
+});
+
+test("layout: 'auto' lets a sampler that does not filter read depth and integer textures, as in Chrome", async () => {
+  const device = await openDevice();
+  for (const [format, type, call] of [
+    ['depth32float', 'texture_depth_2d', 'textureSampleLevel(t, s, vec2f(), 0)'],
+    ['r32uint', 'texture_2d<u32>', 'textureGather(0, t, s, vec2f())'],
+    ['r8sint', 'texture_2d<i32>', 'textureGather(0, t, s, vec2f())'],
+  ]) {
+    const code = `@group(0) @binding(0) var t: ${type}; @group(0) @binding(1) var s: sampler;
+      @compute @workgroup_size(1) fn main() { _ = ${call}; }`;
+    const texture = device.createTexture({ size: [1, 1], format, usage: GPUTextureUsage.TEXTURE_BINDING });
+    const sampleWith = (magFilter) =>
+      errorOf(device, () =>
+        dispatch(device, computePipeline(device, code), [texture, device.createSampler({ magFilter })]),
+      );
+    assert.equal(await sampleWith('nearest'), null);
+    assert.match((await sampleWith('linear')).message, /non-filtering/);
+  }
 });

@@ -4,7 +4,7 @@
 const assert = require('node:assert/strict');
 const { before, test } = require('node:test');
 const vm = require('node:vm');
-const { openDevice, read, readBuffer, storageBuffer } = require('../support/gpu.js');
+const { createQuiet, openDevice, read, readBuffer, storageBuffer } = require('../support/gpu.js');
 
 let device;
 before(async () => (device = await openDevice()));
@@ -88,4 +88,27 @@ test('writeBuffer takes every kind of source', async () => {
   assert.throws(() => device.queue.writeBuffer(storageBuffer(device, 8), 0, new Int32Array(2), 1, 2), {
     name: 'OperationError',
   });
+});
+
+test('what is written to a range that the program detaches still reaches the buffer', async () => {
+  const { gpu, warnings } = createQuiet();
+  const own = await openDevice(gpu);
+  const words = Int32Array.of(1, 2, 3, 4);
+  const ways = [
+    (range) => new Blob([words]).stream().getReader({ mode: 'byob' }).read(new Uint8Array(range)),
+    ...(ArrayBuffer.prototype.transfer ? [(range) => new Int32Array(range.transfer()).set(words)] : []),
+  ];
+  for (const fill of ways) {
+    for (const mappedAtCreation of [true, false]) {
+      const usage = GPUBufferUsage.MAP_WRITE | GPUBufferUsage.COPY_SRC;
+      const buffer = own.createBuffer({ size: 24, usage, mappedAtCreation });
+      if (!mappedAtCreation) await buffer.mapAsync(GPUMapMode.WRITE);
+      const range = buffer.getMappedRange(8);
+      await fill(range);
+      assert.equal(range.byteLength, 0);
+      buffer.unmap();
+      assert.deepEqual(await read(own, buffer), [0, 0, ...words]);
+      assert.match(warnings.pop(), /bytes 8 to 24 .* were detached/);
+    }
+  }
 });

@@ -198,3 +198,12 @@ test('adapterIndex picks one of the list', async () => {
   await assertNoAdapter({ adapterIndex: 99 }, /its index is 0, and the adapterIndex option .* is 99/);
   for (const bad of [-1, 0.5, '0']) assert.throws(() => create({ adapterIndex: bad }), /adapterIndex must be a whole/);
 });
+
+test('an adapter flag that names none is rejected with the list, as the webgpu package does', async () => {
+  const { message } = await create(['adapter=nonsense'])
+    .requestAdapter()
+    .then(assert.fail, (error) => error);
+  const names = [...message.matchAll(/^ \* backend: 'vulkan', name: '(.+)'$/gm)].map(([, name]) => name);
+  assert.equal(names.length, (await listAdapters()).length);
+  for (const name of names) assert.ok(await create([`adapter=${name}`]).requestAdapter());
+});

@@ -103,6 +103,10 @@ Result<uint32_t> matchBinding(const wgsl::Resource& resource, wgsl::Stage stage,
   return *slot;
 }
 
+bool isFilterable(const LayoutEntry& texture) {
+  return texture.bindingClass != BindingClass::Texture || texture.sampleType == TextureSampleType::Float;
+}
+
 Status checkSampling(const wgsl::EntryPoint& entryPoint, const PipelineLayout& layout,
                      std::span<const uint32_t> slots) {
   const auto entryAt = [&](uint32_t index) -> const LayoutEntry& {
@@ -110,7 +114,7 @@ Status checkSampling(const wgsl::EntryPoint& entryPoint, const PipelineLayout& l
   };
   for (const wgsl::SamplingPair& pair : entryPoint.samplingPairs) {
     const LayoutEntry& texture = entryAt(pair.texture);
-    if (texture.bindingClass != BindingClass::Texture || texture.sampleType == TextureSampleType::Float) continue;
+    if (isFilterable(texture)) continue;
     if (entryAt(pair.sampler).samplerType != SamplerBindingType::Filtering) continue;
     return invalid(
         "{} has the sampleType {}, so it cannot be sampled with {}, which is 'filtering'. Use a layout in which "
@@ -163,6 +167,10 @@ bool isSampled(const wgsl::EntryPoint& entryPoint, uint32_t index) {
   return std::any_of(pairs.begin(), pairs.end(), [&](const wgsl::SamplingPair& pair) { return pair.texture == index; });
 }
 
+auto findEntry(std::vector<LayoutEntry>& entries, uint32_t binding) {
+  return std::find_if(entries.begin(), entries.end(), [&](const auto& entry) { return entry.binding == binding; });
+}
+
 Status addEntries(const Capabilities& capabilities, const wgsl::EntryPoint& entryPoint,
                   std::vector<std::vector<LayoutEntry>>& groups) {
   for (uint32_t index = 0; index < entryPoint.resources.size(); index++) {
@@ -174,8 +182,7 @@ Status addEntries(const Capabilities& capabilities, const wgsl::EntryPoint& entr
     }
     if (groups.size() <= resource.group) groups.resize(resource.group + 1);
     std::vector<LayoutEntry>& entries = groups[resource.group];
-    const auto known =
-        std::find_if(entries.begin(), entries.end(), [&](const auto& other) { return other.binding == entry.binding; });
+    const auto known = findEntry(entries, entry.binding);
     if (known == entries.end()) {
       entries.push_back(entry);
     } else if (!merge(*known, entry)) {
@@ -185,6 +192,21 @@ Status addEntries(const Capabilities& capabilities, const wgsl::EntryPoint& entr
     NGPU_TRY(capabilities.checkAtMost("The number of bindings", entries.size(), &Limits::maxBindingsPerBindGroup));
   }
   return {};
+}
+
+// The specification derives a 'filtering' sampler, and then refuses it beside a depth or integer texture. Chrome
+// derives a 'non-filtering' one there, and programs rely on it.
+void relaxSamplers(const wgsl::EntryPoint& entryPoint, std::vector<std::vector<LayoutEntry>>& groups) {
+  const auto entryAt = [&](uint32_t index) -> LayoutEntry& {
+    const wgsl::Resource& resource = entryPoint.resources[index];
+    return *findEntry(groups[resource.group], resource.binding);
+  };
+  for (const wgsl::SamplingPair& pair : entryPoint.samplingPairs) {
+    LayoutEntry& sampler = entryAt(pair.sampler);
+    if (!isFilterable(entryAt(pair.texture)) && sampler.samplerType == SamplerBindingType::Filtering) {
+      sampler.samplerType = SamplerBindingType::NonFiltering;
+    }
+  }
 }
 
 }  // namespace
@@ -211,6 +233,7 @@ Result<Ref<PipelineLayout>> deriveLayout(Device& device, std::span<const wgsl::E
     NGPU_TRY(addEntries(device.capabilities(), *entryPoint, groups).within("The layout 'auto'"));
     immediateSize = std::max<uint32_t>(immediateSize, roundUp(entryPoint->immediateSize, 4));
   }
+  for (const wgsl::EntryPoint* entryPoint : entryPoints) relaxSamplers(*entryPoint, groups);
   Ref layout(new PipelineLayout(device));
   layout->setLabel("auto");
   NGPU_TRY(layout->initExclusive(std::move(groups), immediateSize).within("The layout 'auto'"));
