@@ -23,6 +23,13 @@ find_package(Threads REQUIRED)
 
 add_compile_options(-O2 -ffunction-sections -fdata-sections -Wall -Wextra -Wno-missing-field-initializers)
 add_compile_definitions(VK_NO_PROTOTYPES)
+if(WIN32)
+  add_compile_definitions(NOMINMAX WIN32_LEAN_AND_MEAN USING_UV_SHARED)
+elseif(APPLE)
+  # Homebrew's and MacPorts' headers are not on the compiler's own path.
+  find_path(HEADERS vulkan/vulkan_core.h REQUIRED)
+  include_directories(SYSTEM ${HEADERS})
+endif()
 if(NGPU_SANITIZE)
   add_compile_options(-O1 -g1 -fsanitize=${NGPU_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${NGPU_SANITIZE})
@@ -40,6 +47,10 @@ file(GLOB generator_sources CONFIGURE_DEPENDS scripts/generate/*.mjs)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${generator_sources} scripts/generate/stream.idl)
 execute_process(COMMAND ${NODE} ${CMAKE_SOURCE_DIR}/scripts/generate/main.mjs ${CMAKE_BINARY_DIR}/generated
                 COMMAND_ERROR_IS_FATAL ANY)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  execute_process(COMMAND ${NODE} ${CMAKE_SOURCE_DIR}/scripts/lib/embedded-driver.mjs ${CMAKE_BINARY_DIR}
+                  COMMAND_ERROR_IS_FATAL ANY)
+endif()
 include_directories(core ${CMAKE_BINARY_DIR}/generated)
 
 if(WIN32)

@@ -15,8 +15,16 @@ target_compile_definitions(addon PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE
 # Node-API and libuv come from the Node that loads the addon. Background threads outlive any one worker, so the addon
 # is never unloaded.
 target_link_libraries(addon PRIVATE ngpu_gpu)
-target_link_options(addon PRIVATE LINKER:--gc-sections LINKER:-z,nodelete
-                                  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-if(NOT NGPU_SANITIZE)
-  target_link_options(addon PRIVATE -static-libstdc++ -static-libgcc)
+if(APPLE)
+  target_link_options(addon PRIVATE LINKER:-dead_strip LINKER:-undefined,dynamic_lookup
+                                    LINKER:-exported_symbol,_napi_register_module_v1)
+elseif(WIN32)
+  target_compile_definitions(addon PRIVATE BUILDING_NODE_EXTENSION)
+  target_link_options(addon PRIVATE -static LINKER:--gc-sections)
+else()
+  target_link_options(addon PRIVATE LINKER:--gc-sections LINKER:-z,nodelete
+                                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  if(NOT NGPU_SANITIZE)
+    target_link_options(addon PRIVATE -static-libstdc++ -static-libgcc)
+  endif()
 endif()

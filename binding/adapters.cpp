@@ -22,6 +22,7 @@ policy::Options optionsOf(Napi::Object given) {
   policy::Options options{
       .enabled = booleanOf(given.Get("enabled")),
       .adapter = textOf(given.Get("adapter")),
+      .embeddedDriverPath = textOf(given.Get("embeddedDriverPath")),
       .identifiers = choiceOf<policy::Identifiers>(given.Get("identifiers"), kIdentifiers),
       .limits = choiceOf<policy::LimitsMode>(given.Get("limits"), kLimitsModes),
       .hideFeatures = featuresOf(given.Get("hideFeatures")),

@@ -73,7 +73,8 @@ void Environment::deliver(protocol::Event& event) {
     const napi_value arguments[] = {toJs(env_, event.address.target), toJs(env_, event.address.request),
                                     toJs(env_, protocol::kEventNames[event.payload.index()]),
                                     std::visit(PayloadToJs{env_}, event.payload)};
-    napi_make_callback(env_, nullptr, env_.Global(), listener_.Value(), std::size(arguments), arguments, nullptr);
+    napi_value ignored = nullptr;  // Deno writes the result even to a null pointer.
+    napi_make_callback(env_, nullptr, env_.Global(), listener_.Value(), std::size(arguments), arguments, &ignored);
   } catch (const Napi::Error& error) {
     napi_fatal_exception(env_, error.Value());
   } catch (const std::bad_alloc&) {

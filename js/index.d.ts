@@ -24,6 +24,12 @@ export interface Options {
    * GPUs apart.
    */
   adapterIndex?: number;
+  /**
+   * The software driver inside the package, on linux-x64. It is offered when the system has no usable driver (for
+   * forceFallbackAdapter: no software one), or when `adapter` names it ('swiftshader'), so that a program can have the
+   * same pixels on every machine. Options that rule out the system's adapters still give null. Default true.
+   */
+  embeddedDriver?: boolean;
   /** Adapters never to offer, on top of the built-in list. Every field given must match. */
   blocklist?: { vendor?: string; architecture?: string; name?: string; driverBelow?: string }[];
   /**

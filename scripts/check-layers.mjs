@@ -16,7 +16,7 @@ const CPP_LAYERS = {
   wgsl: ['base'],
   loop: ['base', 'platform'],
   model: ['base', 'platform'],
-  policy: ['base', 'model', 'wgsl'],
+  policy: ['base', 'platform', 'model', 'wgsl'],
   protocol: ['base', 'model', 'policy'],
   vulkan: ['base', 'platform', 'model'],
   gpu: ['base', 'platform', 'wgsl', 'loop', 'model', 'policy', 'protocol', 'vulkan'],

@@ -13,6 +13,25 @@ double nowMs() {
   return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
+// The adapters of several instances, as one list.
+struct Found {
+  std::vector<AdapterProperties> properties;
+  std::vector<std::pair<std::shared_ptr<const vulkan::Instance>, size_t>> sources;
+
+  void add(const std::shared_ptr<const vulkan::Instance>& instance) {
+    for (size_t index = 0; index < instance->adapters().size(); index++) {
+      properties.push_back(instance->adapters()[index]);
+      sources.emplace_back(instance, index);
+    }
+  }
+};
+
+policy::Search searchOf(const vulkan::Instance& instance) {
+  using enum vulkan::Availability;
+  const vulkan::Availability availability = instance.availability();
+  return {availability != NoLoader, availability == TooOld || availability == Failed ? instance.problem() : ""};
+}
+
 protocol::AdapterDescription describe(const Adapter& adapter, policy::Identifiers identifiers) {
   const policy::Offer& offer = adapter.offer;
   const AdapterProperties& properties = adapter.properties();
@@ -89,26 +108,35 @@ event::Adapters Host::chooseAdapters(const policy::AdapterRequest& wanted) {
     if (auto refusal = losses_.refusal(nowMs())) return {{}, std::move(*refusal)};
   }
 
-  const auto instance = vulkan::Instance::open();
-  const vulkan::Availability availability = instance->availability();
-  if (availability == vulkan::Availability::TooOld && instance->adapters().empty()) {
-    return {{},
-            fmt::format("No adapter: {}. Install a Vulkan 1.3 loader and driver (on Debian and Ubuntu: apt-get "
-                        "install libvulkan1 mesa-vulkan-drivers).",
-                        instance->problem())};
+  Found found;
+  const auto addEmbedded = [&] {
+    if (!options_.embeddedDriverPath.empty()) found.add(vulkan::Instance::open(options_.embeddedDriverPath));
+  };
+  policy::Choice choice;
+  if (policy::namesEmbeddedDriver(options_)) {
+    addEmbedded();
+    choice = policy::chooseAdapters(found.properties, options_, wanted);
   }
-  if (availability == vulkan::Availability::Failed) return {{}, fmt::format("No adapter: {}.", instance->problem())};
-  const auto loader =
-      availability == vulkan::Availability::NoLoader ? policy::Loader::Missing : policy::Loader::Present;
-  policy::Choice choice = policy::chooseAdapters(instance->adapters(), options_, wanted, loader);
+  if (choice.offers.empty()) {
+    const auto system = vulkan::Instance::open();
+    if (system->availability() == vulkan::Availability::NoValidationLayer) {
+      return {{}, fmt::format("No adapter: {}.", system->problem())};
+    }
+    found = {};
+    found.add(system);
+    if (policy::needsEmbeddedDriver(found.properties, wanted)) addEmbedded();
+    choice = policy::chooseAdapters(found.properties, options_, wanted, searchOf(*system));
+  }
 
   event::Adapters answer{{}, std::move(choice.warning), std::move(choice.passedOver)};
   if (options_.identifiers == policy::Identifiers::Full) {
-    for (const AdapterProperties& adapter : instance->adapters()) {
+    for (const AdapterProperties& adapter : found.properties) {
       if (adapter.type != AdapterType::Software) answer.pciIds.push_back(adapter.vendorId << 16 | adapter.deviceId);
     }
   }
   for (policy::Offer& offer : choice.offers) {
+    const auto& [instance, index] = found.sources[offer.index];
+    offer.index = index;
     Adapter adapter{nullptr, instance, std::move(offer)};
     answer.adapters.push_back(describe(adapter, options_.identifiers));
     answer.adapters.back().id = remember(std::move(adapter));

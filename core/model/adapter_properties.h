@@ -32,6 +32,7 @@ struct AdapterProperties {
   Limits limits;
   uint32_t subgroupMinSize = 4;
   uint32_t subgroupMaxSize = 128;
+  bool isEmbedded = false;  // The software driver inside the package.
   // For tests: ids of faults that the driver is taken to have, joined by '+'.
   std::string forcedFaults;
 };

@@ -5,11 +5,10 @@
 #include <algorithm>
 #include <tuple>
 
+#include "policy/driver_advice.h"
+
 namespace ngpu::policy {
 namespace {
-
-constexpr std::string_view kInstallDriver =
-    "Install your GPU's Vulkan driver, or a software one (on Debian and Ubuntu: apt-get install mesa-vulkan-drivers).";
 
 // Lower is better. With no preference the faster GPU wins: a Node program is rarely run to spare a battery.
 int rankOf(AdapterType type, std::optional<PowerPreference> preference) {
@@ -65,15 +64,20 @@ struct Candidate {
   }
 };
 
+std::optional<Objection> whyUnusable(const AdapterProperties& adapter) {
+  if (!adapter.unusableBecause.empty()) return Objection{adapter.unusableBecause};
+  for (const DriverFault* fault : faultsOf(adapter)) {
+    if (fault->response != Response::Block) continue;
+    return Objection{fmt::format("it is on the built-in blocklist ({})", fault->id)};
+  }
+  return std::nullopt;
+}
+
 std::optional<Objection> objectionOfHost(const AdapterProperties& adapter, const Offer& offer, const Options& options) {
   if (!isNamed(adapter, options.adapter)) {
     return Objection{"its name does not contain the text of the adapter option (NAVIGATOR_GPU_ADAPTER)", false, true};
   }
-  if (!adapter.unusableBecause.empty()) return Objection{adapter.unusableBecause};
-  for (const DriverFault* fault : offer.faults) {
-    if (fault->response != Response::Block) continue;
-    return Objection{fmt::format("it is on the built-in blocklist ({})", fault->id)};
-  }
+  if (auto objection = whyUnusable(adapter)) return objection;
   for (size_t i = 0; i < options.blocklist.size(); i++) {
     if (!matches(options.blocklist[i], adapter, offer.identity)) continue;
     return Objection{fmt::format("it matches entry {} of the blocklist option", i), false};
@@ -124,17 +128,28 @@ constexpr std::string_view kNoAdapter = "There is no WebGPU adapter.";
 
 Choice none(std::string_view why) { return {.warning = fmt::format("{} {}", kNoAdapter, why)}; }
 
+std::string whyNoDevice(const Search& search) {
+  if (!search.foundLoader)
+    return fmt::format("The Vulkan loader, {}, was not found. {}", kAdvice.loaderName, kAdvice.installLoader);
+  if (!search.problem.empty())
+    return fmt::format("The system's Vulkan is of no use: {}. {}", search.problem, kAdvice.installDriver);
+  return fmt::format("The Vulkan loader found no driver with a device. {}", kAdvice.installDriver);
+}
+
 }  // namespace
 
+bool namesEmbeddedDriver(const Options& options) { return containsIgnoringCase(options.adapter, "swiftshader"); }
+
+bool needsEmbeddedDriver(std::span<const AdapterProperties> adapters, const AdapterRequest& request) {
+  return std::none_of(adapters.begin(), adapters.end(), [&](const AdapterProperties& adapter) {
+    return !whyUnusable(adapter) && (!request.forceFallbackAdapter || adapter.type == AdapterType::Software);
+  });
+}
+
 Choice chooseAdapters(std::span<const AdapterProperties> adapters, const Options& options,
-                      const AdapterRequest& request, Loader loader) {
+                      const AdapterRequest& request, const Search& search) {
   if (!options.enabled) return none("The host has turned WebGPU off with the enabled option (NAVIGATOR_GPU_ENABLED).");
-  if (loader == Loader::Missing) {
-    return none(
-        "The Vulkan loader, libvulkan.so.1, was not found. Install it and a driver (on Debian and Ubuntu: apt-get "
-        "install libvulkan1 mesa-vulkan-drivers).");
-  }
-  if (adapters.empty()) return none(fmt::format("The Vulkan loader found no driver with a device. {}", kInstallDriver));
+  if (adapters.empty()) return none(whyNoDevice(search));
 
   Choice choice;
   std::string allReasons;
@@ -155,8 +170,15 @@ Choice chooseAdapters(std::span<const AdapterProperties> adapters, const Options
 
   if (choice.offers.empty()) {
     choice.warning = fmt::format("{}{}", kNoAdapter, allReasons);
-    if (anotherDriverHelps) choice.warning += fmt::format(" {}", kInstallDriver);
-  } else if (choice.offers[0].isFallback && !request.forceFallbackAdapter && !unexpectedReasons.empty()) {
+    if (anotherDriverHelps) choice.warning += fmt::format(" {}", kAdvice.installDriver);
+    return choice;
+  }
+  const Offer& best = choice.offers[0];
+  if (!best.isFallback || request.forceFallbackAdapter) return choice;
+  if (adapters[best.index].isEmbedded && options.adapter.empty()) {
+    choice.warning = fmt::format("WebGPU runs on the CPU, with the slow driver inside the package.{} {}", allReasons,
+                                 adapters.size() == 1 ? whyNoDevice(search) : std::string(kAdvice.installDriver));
+  } else if (!unexpectedReasons.empty()) {
     choice.warning = "WebGPU runs on the CPU, though there is a GPU." + unexpectedReasons;
   }
   return choice;

@@ -38,11 +38,19 @@ struct Choice {
   std::string warning;
 };
 
-// How far the search for adapters got. An empty list with a loader present means that there is no driver.
-enum class Loader : uint8_t { Present, Missing };
+// Whether the adapter option asks for the embedded driver, so that the system's need not be opened.
+bool namesEmbeddedDriver(const Options& options);
+// Whether the system has no adapter that could serve the request, whatever the host's options are.
+bool needsEmbeddedDriver(std::span<const AdapterProperties> adapters, const AdapterRequest& request);
+
+// How far the search for the system's adapters got.
+struct Search {
+  bool foundLoader = true;
+  std::string problem;  // A clause, when the loader is too old or failed.
+};
 
 // With options.enabled false the answer needs no list, so no driver need be opened for it.
 Choice chooseAdapters(std::span<const AdapterProperties> adapters, const Options& options,
-                      const AdapterRequest& request, Loader loader = Loader::Present);
+                      const AdapterRequest& request, const Search& search = {});
 
 }  // namespace ngpu::policy

@@ -31,6 +31,7 @@ struct Options {
   bool enabled = true;
   std::string adapter;
   std::optional<uint32_t> adapterIndex;
+  std::string embeddedDriverPath;  // Empty when there is none, or the host does not want it.
   std::vector<BlockRule> blocklist;
   Identifiers identifiers = Identifiers::Full;
   LimitsMode limits = LimitsMode::Native;

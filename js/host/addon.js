@@ -1,21 +1,28 @@
-// Finds and loads the native addon. Where that fails, the error gives the one command that mends it.
+// Finds the package's native files, and loads the addon. Where that fails, the error says what mends it.
+//
+// Each path is spelt out in a call of its own, so that file tracers such as @vercel/nft find the file.
 'use strict';
 
 const fs = require('node:fs');
 const path = require('node:path');
 
-// A bundler leaves this file's folder undefined, or gives that of the bundle.
-const FOLDER = typeof __dirname === 'string' ? __dirname : '';
-const ROOT = path.resolve(FOLDER, '..', '..');
+/** A bundler leaves this file's folder undefined, or gives that of the bundle. */
+const isBundled = () => typeof __dirname !== 'string' || !fs.existsSync(path.join(__dirname, 'dawn-flags.js'));
 
-/**
- * @param {string} problem
- * @param {unknown} [cause]
- */
+/** @param {string} message @param {string} code @param {unknown} [cause] */
+const loadError = (message, code, cause) =>
+  Object.assign(new Error(`navigator-gpu: ${message}`, cause ? { cause } : undefined), { code });
+
+/** @param {string} problem @param {unknown} [cause] */
 function needsBuilding(problem, cause) {
-  const command = `'${path.join(ROOT, 'scripts', 'build').replaceAll("'", "'\\''")}' --install`;
-  const message = `navigator-gpu: ${problem}\nThis command installs the tools that are missing and builds it:\n\n  ${command}\n`;
-  return Object.assign(new Error(message, cause ? { cause } : undefined), { code: 'ERR_NAVIGATOR_GPU_NOT_BUILT' });
+  const scripts = `${path.dirname(path.dirname(__dirname))}${path.sep}scripts${path.sep}`;
+  const advice = {
+    win32: 'Use the release tarball, which has it for x64, or use WSL.',
+    linux: `This command installs the tools that are missing and builds it:\n\n  '${scripts.replaceAll("'", "'\\''")}build' --install`,
+    other: `With the tools that docs/platforms.md lists, this command builds it:\n\n  node "${scripts}build.mjs"`,
+  };
+  const system = process.platform === 'win32' ? 'win32' : fs.existsSync('/usr/bin/apt-get') ? 'linux' : 'other';
+  return loadError(`${problem}\n${advice[system]}\n`, 'ERR_NAVIGATOR_GPU_NOT_BUILT', cause);
 }
 
 const notBuilt = () =>
@@ -24,31 +31,34 @@ const notBuilt = () =>
       'That is so in a fresh checkout, and after an install from git in which npm ran no scripts.',
   );
 
-/** @param {string} message @param {string} code @param {unknown} [cause] */
-const loadError = (message, code, cause) =>
-  Object.assign(new Error(`navigator-gpu: ${message}`, cause ? { cause } : undefined), { code });
+/** @param {string[]} files */
+const firstThatExists = (...files) => files.find((file) => fs.existsSync(file));
 
-/** The paths are spelt out, so that file tracers such as @vercel/nft find the addon. */
 function findAddon() {
   if (process.env.NAVIGATOR_GPU_ADDON) return path.resolve(process.env.NAVIGATOR_GPU_ADDON);
-  if (!FOLDER || !fs.existsSync(path.join(FOLDER, 'dawn-flags.js'))) {
+  if (isBundled()) {
     throw loadError(
       'it has been bundled, and a native addon cannot be. Mark the package as external (esbuild: ' +
         '--external:navigator-gpu; webpack: externals; Next.js: serverExternalPackages), and deploy it in node_modules.',
       'ERR_NAVIGATOR_GPU_BUNDLED',
     );
   }
-  return [
+  return firstThatExists(
     path.join(__dirname, '../../build/navigator_gpu.node'),
     path.join(__dirname, `../../dist/${process.platform}-${process.arch}/navigator_gpu.node`),
-  ].find(fs.existsSync);
+  );
+}
+
+/** @returns {string} '' where the package has none. */
+function findEmbeddedDriver() {
+  if (process.platform !== 'linux' || process.arch !== 'x64' || isBundled()) return '';
+  const built = path.join(__dirname, '../../build/libvk_swiftshader.so');
+  const shipped = path.join(__dirname, '../../dist/linux-x64/libvk_swiftshader.so');
+  return firstThatExists(built, shipped) ?? '';
 }
 
 /** @returns {any} */
 function loadAddon() {
-  if (process.platform !== 'linux') {
-    throw new Error(`navigator-gpu runs on Linux only, and this is ${process.platform}.`);
-  }
   const file = findAddon();
   if (!file) throw notBuilt();
   try {
@@ -63,4 +73,4 @@ function loadAddon() {
   }
 }
 
-module.exports = { loadAddon, notBuilt };
+module.exports = { findEmbeddedDriver, loadAddon, notBuilt };

@@ -3,7 +3,7 @@
 // All of js/api loads here, and none of it later: a test runner may have emptied its module registry by then.
 'use strict';
 
-const { loadAddon, notBuilt } = require('./addon.js');
+const { findEmbeddedDriver, loadAddon, notBuilt } = require('./addon.js');
 
 try {
   require('../api/behaviours.js');
@@ -31,8 +31,15 @@ const handWritten = [...errorClasses, GPUSupportedFeatures, WGSLLanguageFeatures
 /** @type {Record<string, unknown>} */
 const globals = { ...classes, ...namespaces, ...Object.fromEntries(handWritten.map((type) => [type.name, type])) };
 
+/** @param {() => ResolvedOptions} resolve @param {() => Promise<void>} [onNoAdapter] */
+const newHost = (resolve, onNoAdapter) =>
+  new Host(() => {
+    const options = resolve();
+    return { ...options, onNoAdapter, embeddedDriverPath: options.embeddedDriver ? findEmbeddedDriver() : '' };
+  });
+
 /** Reads the environment when it is first used, so that a bad variable cannot fail a require(). @type {GPU} */
-const gpu = wrap.GPU(new Host(() => resolveOptions(undefined)));
+const gpu = wrap.GPU(newHost(() => resolveOptions(undefined)));
 
 /** @param {unknown} value @returns {Host} */
 const hostOf = (value) => unwrap.GPU(value, 'gpu');
@@ -42,13 +49,13 @@ function create(options) {
   const resolved = resolveOptions(options);
   const namesAdapter = Array.isArray(options) && options.some((flag) => flag.startsWith('adapter='));
   const onNoAdapter = namesAdapter ? () => refuseUnknownAdapter(resolved) : undefined;
-  return wrap.GPU(new Host(() => ({ ...resolved, onNoAdapter })));
+  return wrap.GPU(newHost(() => resolved, onNoAdapter));
 }
 
 /** Tools that were written for `webgpu` list adapters by naming one that is not there. @param {ResolvedOptions} options */
 async function refuseUnknownAdapter(options) {
   /** @param {Partial<ResolvedOptions>} changes */
-  const find = async (changes) => (await new Host(() => ({ ...options, ...changes })).findAdapters()).adapters;
+  const find = async (changes) => (await newHost(() => ({ ...options, ...changes })).findAdapters()).adapters;
   if ((await find({})).length > 0) return;
   const others = await find({ adapter: '' });
   if (others.length > 0) throw unknownAdapterError(others.map(({ offer }) => offer.name));

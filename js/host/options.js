@@ -13,6 +13,7 @@ const { createWarningPrinter, isolate } = require('./warnings.js');
  * @property {boolean} enabled
  * @property {string} adapter '' for any.
  * @property {number | null} adapterIndex
+ * @property {boolean} embeddedDriver
  * @property {{ vendor: string, architecture: string, name: string, driverBelow: string }[]} blocklist '' matches any.
  * @property {'full' | 'masked' | 'none'} identifiers
  * @property {((fields: string[]) => boolean | Promise<boolean>) | null} allowUnmask
@@ -110,6 +111,11 @@ const BOOLEAN_WORDS = new Map([
   ...['false', '0', 'no', 'off'].map((word) => /** @type {[string, boolean]} */ ([word, false])),
 ]);
 
+const boolean = scalar(
+  'true or false',
+  (value) => typeof value === 'boolean',
+  (text) => BOOLEAN_WORDS.get(text.toLowerCase()) ?? text,
+);
 const string = scalar('a string', (value) => typeof value === 'string', String);
 const word = scalar('a string that is not empty', (value) => typeof value === 'string' && value !== '');
 const callback = scalar('a function', (value) => typeof value === 'function');
@@ -143,16 +149,13 @@ const lossLimit = {
 /** @type {Record<keyof ResolvedOptions, Kind>} */
 const KINDS = {
   preset: oneOf(['trusted', 'untrusted']),
-  enabled: scalar(
-    'true or false',
-    (value) => typeof value === 'boolean',
-    (text) => BOOLEAN_WORDS.get(text.toLowerCase()) ?? text,
-  ),
+  enabled: boolean,
   adapter: string,
   adapterIndex: number(
     'a whole number, 0 or more',
     (value) => Number.isInteger(value) && value >= 0 && value < 2 ** 32,
   ),
+  embeddedDriver: boolean,
   blocklist: listOf(blockRule),
   identifiers: oneOf(['full', 'masked', 'none']),
   allowUnmask: callback,
@@ -175,6 +178,7 @@ const trusted = () => ({
   enabled: true,
   adapter: '',
   adapterIndex: null,
+  embeddedDriver: true,
   blocklist: [],
   identifiers: 'full',
   allowUnmask: null,

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cppEnums } from './cpp-enums.mjs';
 import { cppStream } from './cpp-stream.mjs';
+import { cppHostSymbols } from './host-symbols.mjs';
 import { jsCommands } from './js-commands.mjs';
 import { jsInterfaces } from './js-interfaces.mjs';
 import { cppProtocol, jsProtocol } from './protocol.mjs';
@@ -21,6 +22,7 @@ const jsFolder = fileURLToPath(new URL('../../js/generated', import.meta.url));
 const { descriptors, dispatch } = cppStream();
 
 write(join(cppFolder, 'model/enums.h'), cppEnums());
+write(join(cppFolder, 'platform/host_symbols.h'), cppHostSymbols());
 write(join(cppFolder, 'protocol/constants.h'), cppProtocol());
 write(join(jsFolder, 'protocol.js'), jsProtocol());
 write(join(cppFolder, 'gpu/descriptors.h'), descriptors);

@@ -24,6 +24,15 @@ test  spirv-tools             has_command spirv-val
 test  vulkan-validationlayers has_manifest explicit_layer.d/VkLayer_khronos_validation.json
 test  redis-server            has_command redis-server
 test  git                     has_command git
+cross clang                   has_command clang++
+cross lld                     has_command ld.lld
+cross llvm                    has_command llvm-strip
+cross g++-mingw-w64-x86-64-posix has_command x86_64-w64-mingw32-g++-posix
+wine  wine                    has_command wine
+wine  wine64                  has_file /usr/lib/wine/wine64
+wine  xvfb                    has_command xvfb-run
+wine  xauth                   has_command xauth
+qemu  qemu-user               has_command qemu-aarch64
 lint  clang-format            has_command clang-format
 lint  clang-tidy              has_command clang-tidy
 lint  shellcheck              has_command shellcheck
@@ -31,6 +40,7 @@ lint  shellcheck              has_command shellcheck
 
 say() { echo "navigator-gpu: $*" >&2; }
 has_command() { command -v "$1" >/dev/null; }
+has_file() { [[ -e $1 ]]; }
 has_header() { has_command c++ && c++ -E -x c++ - <<<$'#if !__has_include(<'"$1"$'>)\n#error\n#endif' &>/dev/null; }
 has_library() { grep -qF "$1" <<<"$(PATH=$PATH:/sbin:/usr/sbin ldconfig -p)"; }
 has_manifest() { compgen -G "/usr/share/vulkan/$1" >/dev/null || compgen -G "/usr/local/share/vulkan/$1" >/dev/null; }
@@ -93,10 +103,10 @@ require_packages() {
   if [[ ${install:-0} == 1 ]]; then install_packages "${missing[@]}"; else explain_missing "${missing[@]}"; fi
 }
 
-# configure FOLDER CMAKE_OPTION...
-configure() {
-  # Warnings are errors with the compiler that the project is checked with. Another's new warning stops no user.
-  local werror=OFF
-  if [[ $(c++ -dumpversion) == 12* ]]; then werror=ON; fi
-  cmake -S . -B "$1" -G Ninja --log-level=WARNING "-DNGPU_WERROR=${NGPU_WERROR:-$werror}" "${@:2}"
+# Warnings are errors with the compiler that the project is checked with. Another's new warning stops no user.
+warnings_as_errors() {
+  if [[ ${NGPU_WERROR:-} ]]; then echo "$NGPU_WERROR"; elif [[ $(c++ -dumpversion) == 12* ]]; then echo ON; else echo OFF; fi
 }
+
+# configure FOLDER CMAKE_OPTION...
+configure() { cmake -S . -B "$1" -G Ninja --log-level=WARNING "-DNGPU_WERROR=$(warnings_as_errors)" "${@:2}"; }

@@ -9,7 +9,11 @@ const { findDriverlessGpus } = require('../../js/cli/system-gpus.js');
 const { temporaryFolder } = require('../support/child.js');
 const { MAIN, command } = require('./support.js');
 
-const noDriver = { VK_ICD_FILENAMES: '/nonexistent.json', VK_DRIVER_FILES: '/nonexistent.json' };
+const noDriver = {
+  VK_ICD_FILENAMES: '/nonexistent.json',
+  VK_DRIVER_FILES: '/nonexistent.json',
+  NAVIGATOR_GPU_EMBEDDED_DRIVER: '0',
+};
 const good = 'enable f16;\n// Größe\nconst size = 1h;\n';
 const bad = '// Größe\nfn main() {\n  let größe = missing;\n}\n';
 const utf16 = (text) => Buffer.from(text, 'utf16le');

@@ -81,8 +81,10 @@ async function warningWithoutAdapter({ createQuiet, listAdapters, assert }) {
   return warnings[0];
 }
 
+const NOT_EMBEDDED = { NAVIGATOR_GPU_EMBEDDED_DRIVER: '0' };
+
 test('with no driver, one warning says what to install', async (t) => {
-  const env = onlyDrivers(path.join(temporaryFolder(t), 'absent.json'));
+  const env = { ...onlyDrivers(path.join(temporaryFolder(t), 'absent.json')), ...NOT_EMBEDDED };
   assert.match(await inChild(warningWithoutAdapter, { env }), /no driver.*install mesa-vulkan-drivers/);
 });
 
@@ -90,7 +92,7 @@ test('with no loader, one warning says what to install', async (t) => {
   // An empty file that is found first makes loading fail.
   const folder = temporaryFolder(t);
   for (const name of ['libvulkan.so.1', 'libvulkan.so']) fs.writeFileSync(path.join(folder, name), '');
-  const warning = await inChild(warningWithoutAdapter, { env: { LD_LIBRARY_PATH: folder } });
+  const warning = await inChild(warningWithoutAdapter, { env: { LD_LIBRARY_PATH: folder, ...NOT_EMBEDDED } });
   assert.match(warning, /loader.*not found.*install libvulkan1/);
 });
 

@@ -17,6 +17,7 @@ test('the presets', () => {
     enabled: true,
     adapter: '',
     adapterIndex: null,
+    embeddedDriver: true,
     blocklist: [],
     identifiers: 'full',
     allowUnmask: null,

@@ -60,8 +60,8 @@ test('the tarball', { skip }, async (t) => {
   const [packed] = Object.values(JSON.parse((await npm(ROOT, 'pack', '--json', '--pack-destination', cwd)).stdout));
   await npm(cwd, 'install', `./${packed.filename}`, '--ignore-scripts', '--omit=optional');
 
-  await t.test('is under 3 MB and has no install script', () => {
-    assert.ok(packed.size < 3e6, `${packed.size} bytes`);
+  await t.test('is under 4 MB, with the embedded driver, and has no install script', () => {
+    assert.ok(packed.size < 4e6, `${packed.size} bytes`);
     assert.doesNotMatch(
       fs.readFileSync(path.join(cwd, 'package-lock.json'), 'utf8'),
       /"node_modules\/navigator-gpu": \{[^}]*hasInstallScript/,
@@ -125,6 +125,12 @@ test('an install from git', { skip }, async (t) => {
     const cwd = emptyProject(t);
     await npm(cwd, 'install', url, '--omit=optional');
     await assertComputes(cwd);
+    if (process.arch !== 'x64') return;
+    const { stdout } = await run(process.execPath, ['compute.cjs'], {
+      cwd,
+      env: { ...env, NAVIGATOR_GPU_ADAPTER: 'swiftshader' },
+    });
+    assert.match(stdout, /78498 primes .*correct/);
   });
 
   await t.test('says which command builds it, where npm ran no scripts', async (t) => {

@@ -60,7 +60,7 @@ TEST(AdapterChoice, TheWarningSaysWhyAndWhatToInstall) {
   old.unusableBecause = "it has Vulkan 1.2, and 1.3 is needed";
   const std::pair<Choice, std::vector<std::string>> cases[] = {
       {chooseAdapters({}, {.enabled = false}, {}), {"NAVIGATOR_GPU_ENABLED"}},
-      {chooseAdapters({}, {}, {}, Loader::Missing), {"libvulkan.so.1", "install libvulkan1"}},
+      {chooseAdapters({}, {}, {}, {.foundLoader = false}), {"libvulkan.so.1", "install libvulkan1"}},
       {chooseAdapters({}, {}, {}), {"no driver", "install mesa-vulkan-drivers"}},
       {chooseAdapters(Machine{old}, {}, {}), {"RX 6800", "Vulkan 1.2", "install mesa-vulkan-drivers"}},
       {chooseAdapters(Machine{haswell()}, {}, {}), {"built-in blocklist"}},
@@ -119,6 +119,27 @@ TEST(AdapterChoice, AnIndexPicksTheSameAdapterForEveryRequest) {
   }
   EXPECT_EQ(chooseAdapters(machine, {.adapter = "4090", .adapterIndex = 1}, {}).offers.at(0).index, 5u);
   EXPECT_PRED2(containsIgnoringCase, chooseAdapters(machine, {.adapterIndex = 5}, {}).warning, "adapterIndex");
+}
+
+TEST(AdapterChoice, TheEmbeddedDriverStandsInOnlyForUnusableOnes) {
+  EXPECT_TRUE(needsEmbeddedDriver({}, {}));
+  EXPECT_TRUE(needsEmbeddedDriver(Machine{haswell()}, {}));
+  EXPECT_TRUE(needsEmbeddedDriver(Machine{rx6800()}, {.forceFallbackAdapter = true}));
+  EXPECT_FALSE(needsEmbeddedDriver(Machine{rx6800()}, {}));
+  EXPECT_FALSE(needsEmbeddedDriver(Machine{haswell(), lavapipe()}, {.forceFallbackAdapter = true}));
+
+  AdapterProperties embedded = swiftShader();
+  embedded.isEmbedded = true;
+  const std::pair<Choice, const char*> cases[] = {
+      {chooseAdapters(Machine{embedded}, {}, {}, {.foundLoader = false}), "libvulkan.so.1, was not found"},
+      {chooseAdapters(Machine{embedded}, {}, {}, {.problem = "it is too old"}), "it is too old"},
+      {chooseAdapters(Machine{haswell(), embedded}, {}, {}), "was passed over: it is on the built-in blocklist"},
+  };
+  for (const auto& [choice, reason] : cases) {
+    for (const char* part : {"runs on the CPU", reason, "mesa-vulkan-drivers"})
+      EXPECT_PRED2(containsIgnoringCase, choice.warning, part);
+  }
+  EXPECT_EQ(chooseAdapters(Machine{embedded}, {.adapter = "swiftshader"}, {}).warning, "");
 }
 
 TEST(DriverFaults, SoftwareDriversHaveLimitsOnShaders) {

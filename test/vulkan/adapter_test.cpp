@@ -30,6 +30,8 @@ struct Pretence {
   VkFormatFeatureFlags missingFormatFeatures = 0;
   VkImageCreateFlags refusedImageFlags = 0;
   uint32_t interStageComponents = 1024;
+  // Makes it a portability driver.
+  VkBool32 VkPhysicalDevicePortabilitySubsetFeaturesKHR::*missingFromSubset = nullptr;
 } pretence;
 
 // Sets all that follows sType and pNext.
@@ -53,11 +55,19 @@ AdapterProperties describe(const Pretence& given, Adapter& adapter) {
     properties->limits.maxFragmentOutputAttachments = properties->limits.maxFragmentCombinedOutputResources = 8;
   };
   vk.vkGetPhysicalDeviceProperties2 = [](VkPhysicalDevice, VkPhysicalDeviceProperties2*) {};
-  vk.vkEnumerateDeviceExtensionProperties = [](VkPhysicalDevice, const char*, uint32_t*, VkExtensionProperties*) {
+  vk.vkEnumerateDeviceExtensionProperties = [](VkPhysicalDevice, const char*, uint32_t* count,
+                                               VkExtensionProperties* extensions) {
+    *count = pretence.missingFromSubset ? 1 : 0;
+    if (*count > 0 && extensions) extensions[0] = {VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME, 1};
     return VK_SUCCESS;
   };
   vk.vkGetPhysicalDeviceFeatures2 = [](VkPhysicalDevice, VkPhysicalDeviceFeatures2* features) {
     void* next = enableAll<VkPhysicalDeviceFeatures2>(features)->pNext;
+    if (pretence.missingFromSubset) {
+      auto* subset = enableAll<VkPhysicalDevicePortabilitySubsetFeaturesKHR>(next);
+      subset->*pretence.missingFromSubset = VK_FALSE;
+      next = subset->pNext;
+    }
     next = enableAll<VkPhysicalDeviceVulkan11Features>(next)->pNext;
     enableAll<VkPhysicalDeviceVulkan13Features>(enableAll<VkPhysicalDeviceVulkan12Features>(next)->pNext);
     features->features.*pretence.missingFeature = VK_FALSE;
@@ -121,6 +131,18 @@ TEST(Adapter, SaysWhyItCannotBeUsed) {
                       .missingFormatFeatures = VK_FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT})
                 .unusableBecause,
             "it cannot render to, sample and copy the format 'depth32float'");
+}
+
+TEST(Adapter, RespectsAPortabilitySubset) {
+  using Subset = VkPhysicalDevicePortabilitySubsetFeaturesKHR;
+  EXPECT_EQ(describe({.missingFromSubset = &Subset::mutableComparisonSamplers}).unusableBecause,
+            "it lacks the Vulkan feature mutableComparisonSamplers");
+  Adapter adapter;
+  EXPECT_EQ(describe({.missingFromSubset = &Subset::triangleFans}, adapter).unusableBecause, "");
+  const VulkanFeatures enabled = featuresToEnable(adapter, {});
+  ASSERT_TRUE(enabled.portability);
+  EXPECT_TRUE(enabled.portability->imageView2DOn3DImage);
+  EXPECT_FALSE(enabled.portability->triangleFans);
 }
 
 TEST(Adapter, NotesTheVertexFormatsThatTheDriverLacks) {

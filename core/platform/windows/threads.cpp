@@ -6,6 +6,11 @@
 namespace ngpu::platform {
 
 bool startThread(void (*entry)(), size_t stackBytes) {
+  // Node unloads an addon with the last worker that used it, and our threads outlive that.
+  HMODULE self = nullptr;
+  GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
+                     reinterpret_cast<LPCWSTR>(entry), &self);
+
   const auto run = [](void* function) -> unsigned {
     // Windows 10 has had it since 1607.
     using Describe = HRESULT(WINAPI*)(HANDLE, PCWSTR);

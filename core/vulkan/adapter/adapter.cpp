@@ -1,12 +1,16 @@
 #include "vulkan/adapter/adapter.h"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 namespace ngpu::vulkan {
 namespace {
 
 using enum FeatureName;
+
+constexpr VkPhysicalDevicePortabilitySubsetFeaturesKHR kNoPortabilityFeatures{
+    VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PORTABILITY_SUBSET_FEATURES_KHR};
 
 // Calls `need(feature, flag, name)` for each Vulkan feature that a WebGPU feature stands on; no feature means WebGPU
 // itself. Offering features and enabling them both go by this list.
@@ -47,6 +51,12 @@ void forEachNeed(VulkanFeatures& f, Need need) {
   NGPU_NEED(PrimitiveIndex, v10, geometryShader);  // A fragment shader needs it to read PrimitiveId.
   NGPU_NEED(AtomicVec2uMinMax, v10, shaderInt64);
   NGPU_NEED(AtomicVec2uMinMax, f.v12, shaderBufferInt64Atomics);
+  if (!f.portability) return;
+  // The rest of what a subset may leave out is never used.
+  NGPU_NEED(std::nullopt, *f.portability, imageView2DOn3DImage);
+  NGPU_NEED(std::nullopt, *f.portability, mutableComparisonSamplers);
+  NGPU_NEED(std::nullopt, *f.portability, vertexAttributeAccessBeyondStride);
+  NGPU_NEED(std::nullopt, *f.portability, imageViewFormatSwizzle);  // Depth is sampled as (d, 0, 0, 1) through it.
 #undef NGPU_NEED
 }
 
@@ -214,13 +224,22 @@ AdapterType adapterType(VkPhysicalDeviceType type) {
 
 void VulkanFeatures::link(bool withRobustness2, bool withDescriptorBuffer) {
   base.pNext = &v11;
+  if (portability) portability->pNext = std::exchange(base.pNext, &*portability);
   v11.pNext = &v12;
   v12.pNext = &v13;
   robustness2.pNext = withDescriptorBuffer ? &descriptorBuffer : nullptr;
   v13.pNext = withRobustness2 ? &robustness2 : robustness2.pNext;
 }
 
-void VulkanFeatures::unlink() { base.pNext = v11.pNext = v12.pNext = v13.pNext = robustness2.pNext = nullptr; }
+void VulkanFeatures::unlink() {
+  base.pNext = v11.pNext = v12.pNext = v13.pNext = robustness2.pNext = nullptr;
+  if (portability) portability->pNext = nullptr;
+}
+
+bool hasExtension(std::span<const VkExtensionProperties> extensions, std::string_view name) {
+  return std::any_of(extensions.begin(), extensions.end(),
+                     [name](const auto& one) { return one.extensionName == name; });
+}
 
 AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter) {
   VkPhysicalDeviceProperties basic{};
@@ -246,10 +265,8 @@ AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter)
     properties.unusableBecause = "its driver failed to list its extensions";
     return properties;
   }
-  const auto has = [&](std::string_view name) {
-    return std::any_of(extensions.begin(), extensions.end(),
-                       [name](const auto& one) { return one.extensionName == name; });
-  };
+  const auto has = [&](std::string_view name) { return hasExtension(extensions, name); };
+  if (has(VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME)) adapter.features.portability = kNoPortabilityFeatures;
   const bool hasDescriptorBuffer = has(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME);
   VkPhysicalDeviceVulkan12Properties v12{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES, &adapter.v13};
   VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &adapter.v11};
@@ -278,6 +295,7 @@ AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter)
 VulkanFeatures featuresToEnable(const Adapter& adapter, FeatureSet features) {
   if (adapter.isCore) features.add(CoreFeaturesAndLimits);
   VulkanFeatures enabled;
+  if (adapter.features.portability) enabled.portability = kNoPortabilityFeatures;
   forEachNeed(enabled, [&](std::optional<FeatureName> feature, VkBool32& flag, const char*) {
     if (!feature || features.has(*feature)) flag = VK_TRUE;
   });

@@ -2,6 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
+#include <span>
+#include <string_view>
 
 #include "model/adapter_properties.h"
 #include "vulkan/adapter/functions.h"
@@ -18,6 +21,8 @@ struct VulkanFeatures {
   VkPhysicalDeviceRobustness2FeaturesEXT robustness2{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT};
   VkPhysicalDeviceDescriptorBufferFeaturesEXT descriptorBuffer{
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_FEATURES_EXT};
+  // Only for a driver that implements a subset of Vulkan, such as MoltenVK.
+  std::optional<VkPhysicalDevicePortabilitySubsetFeaturesKHR> portability;
 
   void link(bool withRobustness2, bool withDescriptorBuffer);
   void unlink();
@@ -43,6 +48,7 @@ struct Adapter {
   uint64_t largestBuffer() const { return std::min(v11.maxMemoryAllocationSize, v13.maxBufferSize); }
 };
 
+bool hasExtension(std::span<const VkExtensionProperties> extensions, std::string_view name);
 // Fills in `adapter`, whose handle is set, and says what it is in WebGPU's terms.
 AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter);
 Limits limitsOf(const Adapter& adapter);

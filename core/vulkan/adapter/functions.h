@@ -1,7 +1,10 @@
 // The Vulkan functions that the backend calls, as tables for one instance or one device. Nothing calls a global.
 #pragma once
 
+#define VK_ENABLE_BETA_EXTENSIONS
 #include <vulkan/vulkan_core.h>
+// After the core, which it needs: the portability subset.
+#include <vulkan/vulkan_beta.h>
 
 #include <cstdint>
 

@@ -1,6 +1,7 @@
 #include "vulkan/adapter/instance.h"
 
 #include <algorithm>
+#include <map>
 #include <mutex>
 
 #include "platform/library.h"
@@ -27,11 +28,25 @@ constexpr VkDebugUtilsMessengerCreateInfoEXT kMessenger{
     .pfnUserCallback = onValidationMessage,
 };
 
+template <class Function>
+Function globalFunction(const Loader& loader, const char* name) {
+  return reinterpret_cast<Function>(loader.vk.vkGetInstanceProcAddr(nullptr, name));
+}
+
+void keepSupported(const Loader& loader, std::vector<const char*>& extensions) {
+  const auto enumerate =
+      globalFunction<PFN_vkEnumerateInstanceExtensionProperties>(loader, "vkEnumerateInstanceExtensionProperties");
+  uint32_t count = 0;
+  enumerate(nullptr, &count, nullptr);
+  std::vector<VkExtensionProperties> supported(count);
+  enumerate(nullptr, &count, supported.data());
+  std::erase_if(extensions, [&](std::string_view name) { return !hasExtension(supported, name); });
+}
+
 VkResult createInstance(Loader& loader, bool validate) {
   const bool intercepts = debugSwitches().intercept;
   const PFN_vkGetInstanceProcAddr vkGetInstanceProcAddr = loader.vk.vkGetInstanceProcAddr;
-  InstanceFunctions global{
-      .vkCreateInstance = reinterpret_cast<PFN_vkCreateInstance>(vkGetInstanceProcAddr(nullptr, "vkCreateInstance"))};
+  InstanceFunctions global{.vkCreateInstance = globalFunction<PFN_vkCreateInstance>(loader, "vkCreateInstance")};
   if (intercepts) intercept(global);
 
   const VkApplicationInfo application{
@@ -40,21 +55,33 @@ VkResult createInstance(Loader& loader, bool validate) {
   const VkValidationFeaturesEXT validation{.sType = VK_STRUCTURE_TYPE_VALIDATION_FEATURES_EXT,
                                            .enabledValidationFeatureCount = 1,
                                            .pEnabledValidationFeatures = &check};
-  const char* const extensions[] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME, VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME};
-  VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-                            .pNext = validate ? &validation : nullptr,
-                            .pApplicationInfo = &application,
-                            .enabledLayerCount = validate ? 1u : 0u,
-                            .ppEnabledLayerNames = &kValidationLayer,
-                            .enabledExtensionCount = validate ? 2u : 1u,
-                            .ppEnabledExtensionNames = extensions};
-  // Asking is quicker than listing the extensions first, which has the loader scan every driver once more.
+  // Without the second, the loader hides drivers that implement only a subset of Vulkan, such as MoltenVK.
+  std::vector<const char*> extensions = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME,
+                                         VK_KHR_PORTABILITY_ENUMERATION_EXTENSION_NAME};
   VkInstance instance = nullptr;
-  VkResult result = global.vkCreateInstance(&info, nullptr, &instance);
-  loader.hasDebugUtils = result == VK_SUCCESS;
-  if (result == VK_ERROR_EXTENSION_NOT_PRESENT && !validate) {
-    info.enabledExtensionCount = 0;
-    result = global.vkCreateInstance(&info, nullptr, &instance);
+  const auto create = [&] {
+    const auto has = [&](std::string_view name) { return std::count(extensions.begin(), extensions.end(), name) > 0; };
+    loader.hasDebugUtils = has(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+    std::vector<const char*> enabled = extensions;
+    if (validate) enabled.push_back(VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME);
+    VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                              .pNext = validate ? &validation : nullptr,
+                              .pApplicationInfo = &application,
+                              .enabledLayerCount = validate ? 1u : 0u,
+                              .ppEnabledLayerNames = &kValidationLayer,
+                              .enabledExtensionCount = static_cast<uint32_t>(enabled.size()),
+                              .ppEnabledExtensionNames = enabled.data()};
+    if (has(VK_KHR_PORTABILITY_ENUMERATION_EXTENSION_NAME))
+      info.flags = VK_INSTANCE_CREATE_ENUMERATE_PORTABILITY_BIT_KHR;
+    return global.vkCreateInstance(&info, nullptr, &instance);
+  };
+  // Asking is quicker than listing the extensions first, which has the loader scan every driver once more. A bare
+  // driver is not asked: it may take an extension that it lacks for a fault of the caller's.
+  const bool isBareDriver = !loader.driverPath.empty();
+  VkResult result = isBareDriver ? VK_ERROR_EXTENSION_NOT_PRESENT : create();
+  if (result == VK_ERROR_EXTENSION_NOT_PRESENT) {
+    keepSupported(loader, extensions);
+    result = create();
   }
   if (result != VK_SUCCESS) return result;
 
@@ -82,14 +109,14 @@ VkResult listAdapters(Loader& loader) {
   for (uint32_t i = 0; i < count; i++) {
     loader.adapters[i].handle = handles[i];
     loader.properties.push_back(describeAdapter(loader.vk, loader.adapters[i]));
+    loader.properties.back().isEmbedded = !loader.driverPath.empty();
     loader.properties.back().forcedFaults = debugSwitches().faults;
   }
   return VK_SUCCESS;
 }
 
 uint32_t versionOf(const Loader& loader) {
-  const auto enumerate = reinterpret_cast<PFN_vkEnumerateInstanceVersion>(
-      loader.vk.vkGetInstanceProcAddr(nullptr, "vkEnumerateInstanceVersion"));
+  const auto enumerate = globalFunction<PFN_vkEnumerateInstanceVersion>(loader, "vkEnumerateInstanceVersion");
   uint32_t version = VK_API_VERSION_1_0;
   if (enumerate) enumerate(&version);
   return version;
@@ -100,11 +127,10 @@ void load(Loader& loader, bool validate) {
     loader.availability = availability;
     loader.problem = std::move(problem);
   };
-  loader.vk.vkGetInstanceProcAddr =
-      platform::Library::vulkanLoader().find<PFN_vkGetInstanceProcAddr>("vkGetInstanceProcAddr");
-  if (!loader.vk.vkGetInstanceProcAddr) {
-    return unavailable(Availability::NoLoader, "the Vulkan loader, libvulkan.so.1, was not found");
-  }
+  const platform::Library library =
+      loader.driverPath.empty() ? platform::Library::vulkanLoader() : platform::Library::open(loader.driverPath);
+  loader.vk.vkGetInstanceProcAddr = library.find<PFN_vkGetInstanceProcAddr>("vkGetInstanceProcAddr");
+  if (!loader.vk.vkGetInstanceProcAddr) return unavailable(Availability::NoLoader, library.error());
   if (const uint32_t version = versionOf(loader); version < VK_API_VERSION_1_3) {
     return unavailable(Availability::TooOld, fmt::format("the Vulkan loader has version 1.{}, and 1.3 is needed",
                                                          VK_API_VERSION_MINOR(version)));
@@ -112,7 +138,7 @@ void load(Loader& loader, bool validate) {
   VkResult result = createInstance(loader, validate);
   if (result == VK_SUCCESS) result = listAdapters(loader);
   if (result == VK_ERROR_LAYER_NOT_PRESENT && validate) {
-    return unavailable(Availability::Failed,
+    return unavailable(Availability::NoValidationLayer,
                        "NAVIGATOR_GPU_DEBUG asks for the validation layer, which is not installed");
   }
   // These two are how the loader says that it has no driver, and that its drivers have no hardware.
@@ -127,7 +153,8 @@ void load(Loader& loader, bool validate) {
 
 struct Shared {
   std::mutex mutex;
-  std::weak_ptr<const Loader> loaders[2];  // Without and with validation.
+  // By the path of the driver, and whether it validates.
+  std::map<std::pair<std::string, bool>, std::weak_ptr<const Loader>> loaders;
 };
 
 // Never destroyed: a thread may use it while the process exits.
@@ -142,6 +169,7 @@ std::shared_ptr<const Loader> loaderForDevice(const std::shared_ptr<const Loader
     return {open.get(), [open](const Loader*) { open->isTakenByDevice = false; }};
   }
   auto own = std::make_shared<Loader>();
+  own->driverPath = open->driverPath;
   const std::lock_guard lock(processWide().mutex);
   load(*own, open->messenger != VK_NULL_HANDLE);
   const bool listsTheSame = adapter < own->properties.size() &&
@@ -157,14 +185,15 @@ Loader::~Loader() {
   if (instance) vk.vkDestroyInstance(instance, nullptr);
 }
 
-std::shared_ptr<const Instance> Instance::open() {
+std::shared_ptr<const Instance> Instance::open(const std::string& driverPath) {
   Shared& shared = processWide();
-  const bool validate = debugSwitches().validate;
+  const bool validate = debugSwitches().validate && driverPath.empty();  // Only the loader can add a layer.
   const std::lock_guard lock(shared.mutex);
-  if (auto loader = shared.loaders[validate].lock()) return std::make_shared<Instance>(std::move(loader));
+  if (auto loader = shared.loaders[{driverPath, validate}].lock()) return std::make_shared<Instance>(std::move(loader));
   auto loader = std::make_shared<Loader>();
+  loader->driverPath = driverPath;
   load(*loader, validate);
-  if (loader->availability == Availability::Available) shared.loaders[validate] = loader;
+  if (loader->availability == Availability::Available) shared.loaders[{driverPath, validate}] = loader;
   return std::make_shared<Instance>(std::move(loader));
 }
 

@@ -21,8 +21,9 @@ enum class Availability : uint8_t {
   Available,  // There are adapters, though each may have its `unusableBecause`.
   NoLoader,
   NoDriver,
-  TooOld,  // The loader, or every adapter, is below Vulkan 1.3.
-  Failed,  // For a reason that installing a driver would not mend.
+  TooOld,             // The loader, or every adapter, is below Vulkan 1.3.
+  NoValidationLayer,  // A test switch asks for it.
+  Failed,             // For a reason that installing a driver would not mend.
 };
 
 struct DeviceOptions {
@@ -38,7 +39,8 @@ struct DeviceOptions {
 class Instance {
  public:
   // Blocks while drivers load. Never null. All callers share one available instance for as long as any holds it.
-  static std::shared_ptr<const Instance> open();
+  // With the path of a driver's library, it opens that alone, and needs no Vulkan loader.
+  static std::shared_ptr<const Instance> open(const std::string& driverPath = {});
   explicit Instance(std::shared_ptr<const Loader> loader);
 
   Availability availability() const;

@@ -19,6 +19,7 @@ struct Loader {
 
   Availability availability = Availability::Available;
   std::string problem;
+  std::string driverPath;  // Empty for the system's loader.
   VkInstance instance = nullptr;
   VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
   bool hasDebugUtils = false;

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <type_traits>
 
+#include "base/parse_decimal.h"
 #include "platform/exit.h"
 #include "vulkan/adapter/functions.h"
 
@@ -64,6 +65,13 @@ std::string_view takeUntil(std::string_view& text, char separator) {
   const std::string_view head = text.substr(0, text.find(separator));
   text.remove_prefix(std::min(text.size(), head.size() + 1));
   return head;
+}
+
+bool parsePositive(std::string_view text, float& number) {
+  if (text.find_first_not_of("0123456789.") != std::string_view::npos) return false;
+  const std::string_view whole = takeUntil(text, '.');
+  number = static_cast<float>(parseDecimal(whole, text, 0));
+  return number > 0 && text.find('.') == std::string_view::npos;
 }
 
 template <class Number>

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <bit>
-#include <charconv>
 #include <cmath>
 #include <limits>
 #include <string_view>
 
+#include "base/parse_decimal.h"
 #include "wgsl/problem.h"
 
 namespace ngpu::wgsl {
@@ -84,17 +84,6 @@ int64_t integerValue(const Spelling& spelling, const Token& token) {
   return value;
 }
 
-double decimalValue(const Spelling& spelling) {
-  double value = 0;
-  if (std::from_chars(spelling.text.begin(), spelling.text.end(), value).ec == std::errc()) return value;
-  // Out of range, at one end or the other.
-  const size_t firstWhole = spelling.whole.find_first_not_of('0');
-  const int64_t magnitude = firstWhole != std::string_view::npos
-                                ? static_cast<int64_t>(spelling.whole.size() - firstWhole)
-                                : -static_cast<int64_t>(spelling.fraction.find_first_not_of('0'));
-  return magnitude + spelling.exponent > 0 ? std::numeric_limits<double>::infinity() : 0;
-}
-
 double hexadecimalValue(const Spelling& spelling, bool& isExact) {
   uint64_t significand = 0;
   int64_t exponent = spelling.exponent - 4 * static_cast<int64_t>(spelling.fraction.size());
@@ -117,7 +106,8 @@ double hexadecimalValue(const Spelling& spelling, bool& isExact) {
 
 double floatValue(const Spelling& spelling, const Token& token) {
   bool isExact = true;
-  const double value = spelling.base == 16 ? hexadecimalValue(spelling, isExact) : decimalValue(spelling);
+  const double value = spelling.base == 16 ? hexadecimalValue(spelling, isExact)
+                                           : parseDecimal(spelling.whole, spelling.fraction, spelling.exponent);
   if (!holdsFloat(token.scalar, value)) reject(token.span, "{} is too large for {}", spelling.text, token.scalar);
   const double rounded = roundTo(token.scalar, value);
   if (spelling.base == 16 && !isAbstract(token.scalar) && (!isExact || rounded != value))
