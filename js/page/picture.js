@@ -3,11 +3,10 @@
 
 const { isLost } = require('../api/internals.js');
 const { WebGpuBacking } = require('../web/canvas/webgpu-backing.js');
+const { contentBox, intersect } = require('../web/dom/boxes.js');
 const { ancestry } = require('../web/dom/input.js');
 const { blank, convert, resize } = require('../web/image/pixels.js');
 const { findSurface } = require('../web/canvas/surface.js');
-const { intersect } = require('./css/geometry.js');
-const { contentBox } = require('./css/layout.js');
 const { selectorOf } = require('./css/selectors.js');
 
 /** @import { Pixels } from '../web/image/pixels.js' */

@@ -14,17 +14,19 @@ const { Layout } = require('./css/layout.js');
 const { defineInnerText, renderedText } = require('./css/rendered-text.js');
 const { isKnownSelector } = require('./css/selectors.js');
 const { DocumentLoader } = require('./document-loader.js');
+const { defineFonts } = require('./dom/fonts.js');
+const { defineSvgGeometry } = require('./dom/svg-geometry.js');
 const { Site } = require('./network/site.js');
 const { chooseSurfaces, describeLeftOut, takePicture } = require('./picture.js');
-const { defineObservers } = require('./realm/observers.js');
-const { defineScreen } = require('./realm/screen.js');
+const { defineObservers } = require('../web/dom/observers.js');
+const { defineScreen } = require('../web/dom/screen.js');
 const { createWindow } = require('./realm/window.js');
 const { readSource } = require('./source.js');
 const { Clock } = require('./time/clock.js');
 const { takeOverFrames } = require('./time/idle.js');
 
 /** @import { Surface } from '../web/canvas/surface.js' */
-/** @import { Size } from './css/lengths.js' */
+/** @import { Size } from '../web/dom/css/lengths.js' */
 /** @import { Page } from './realm/realm.js' */
 /** @import { Source } from './source.js' */
 /**
@@ -78,6 +80,8 @@ class PageRun {
     this.#notifyResize = defineScreen(window, layout.viewport);
     defineMetrics(window, layout);
     defineInnerText(window, layout);
+    defineSvgGeometry(window, layout);
+    defineFonts(window, page, layout);
     for (const selector of [...options.clicks, options.selector ?? '*']) {
       if (!isKnownSelector(window.document, selector)) throw new Error(`'${selector}' is not a valid CSS selector.`);
     }

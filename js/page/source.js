@@ -9,7 +9,7 @@ const { defineValues } = require('../web/webidl.js');
 const { decode } = require('./network/site.js');
 const { compilesAsScript } = require('./realm/modules.js');
 
-/** @import { Size } from './css/lengths.js' */
+/** @import { Size } from '../web/dom/css/lengths.js' */
 /**
  * @typedef {object} Source
  * @property {URL} url After any redirect.

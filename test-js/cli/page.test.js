@@ -7,18 +7,9 @@ const { test } = require('node:test');
 const { pathToFileURL } = require('node:url');
 const { PNG } = require('pngjs');
 const { ROOT } = require('../support/child.js');
-const { PAINTER, pageOf, runPage } = require('./support.js');
+const { PAINTER, inPage, pageOf, runPage } = require('./support.js');
 
 const png = PNG.sync.write(Object.assign(new PNG({ width: 3, height: 1 }), { data: Buffer.alloc(12, 255) }));
-
-// Runs `body` in a page's module, and gives what it gives.
-async function inPage(t, body, { files, head, args } = {}) {
-  const page = pageOf(
-    `console.log(JSON.stringify(await (${body})({ canvas, device: paint.device }))); paint(0);`,
-    head,
-  );
-  return JSON.parse((await runPage(t, { 'site/a.html': page, ...files }, args)).lines.at(-1));
-}
 
 test('scripts and load events come in the order of HTML', async (t) => {
   const head = `

@@ -54,4 +54,13 @@ const pageOf = (script, head = '') => `<!DOCTYPE html>${head}<canvas width=4 hei
   ${script}
 </script>`;
 
-module.exports = { MAIN, PAINTER, command, pageOf, runPage };
+// Runs `body` in a page's module, and gives what it gives.
+async function inPage(t, body, { files, head, args } = {}) {
+  const page = pageOf(
+    `console.log(JSON.stringify(await (${body})({ canvas, device: paint.device }))); paint(0);`,
+    head,
+  );
+  return JSON.parse((await runPage(t, { 'site/a.html': page, ...files }, args)).lines.at(-1));
+}
+
+module.exports = { MAIN, PAINTER, command, inPage, pageOf, runPage };

@@ -2,10 +2,10 @@
 // Translates a computed style into the style of the layout engine, Taffy.
 
 const { sides } = require('./shorthands.js');
-const { splitAt, textOf } = require('./syntax.js');
+const { splitAt, textOf } = require('../../web/dom/css/syntax.js');
 
 /** @import { Length, Style } from './style.js' */
-/** @import { CssNode } from './syntax.js' */
+/** @import { CssNode } from '../../web/dom/css/syntax.js' */
 /** @typedef {(axis: 'width' | 'height') => number | undefined} PercentBase */
 
 /** CSS properties whose keywords are named as the members of one of the engine's enums. */

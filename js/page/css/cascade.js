@@ -3,9 +3,9 @@
 // element on every frame, and reads no linked sheets.
 
 const { parseDeclaration } = require('./declarations.js');
-const { matchesMedia } = require('./media-queries.js');
+const { matchesMedia } = require('../../web/dom/css/media-queries.js');
 const { ranks } = require('./style-sheets.js');
-const { cached, splitStatements } = require('./syntax.js');
+const { cached, splitStatements } = require('../../web/dom/css/syntax.js');
 
 /** @import { Rule, StyleSheets } from './style-sheets.js' */
 

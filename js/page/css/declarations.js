@@ -2,9 +2,9 @@
 // Declarations, and which of them are supported. What @supports and CSS.supports() deny, the cascade drops.
 
 const { isKnownSelector } = require('./selectors.js');
-const { cached, containsNode, cssTree, evaluateCondition, parse, textOf } = require('./syntax.js');
+const { cached, containsNode, cssTree, evaluateCondition, parse, textOf } = require('../../web/dom/css/syntax.js');
 
-/** @import { CssNode } from './syntax.js' */
+/** @import { CssNode } from '../../web/dom/css/syntax.js' */
 /** @typedef {{ property: string, value: string, important: boolean, hasVariables: boolean }} Declaration */
 
 /** Valid CSS that would move boxes, and that the layout does not implement. */

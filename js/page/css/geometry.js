@@ -1,16 +1,12 @@
 'use strict';
 // The sizes and places of elements, as scripts ask for them.
 
+const { contentBox, noBox, toDomRect } = require('../../web/dom/boxes.js');
 const { ancestry } = require('../../web/dom/input.js');
 const { addMembers } = require('../../web/webidl.js');
-const { contentBox } = require('./layout.js');
 
-/** @import { Rectangle } from '../../web/image/pixels.js' */
-/** @import { Box, Layout } from './layout.js' */
-
-const noEdges = { top: 0, right: 0, bottom: 0, left: 0 };
-/** @type {Box} */
-const noBox = { x: 0, y: 0, width: 0, height: 0, border: noEdges, padding: noEdges };
+/** @import { Box } from '../../web/dom/boxes.js' */
+/** @import { Layout } from './layout.js' */
 
 /** @param {Box} box */
 const innerWidth = (box) => box.width - box.border.left - box.border.right;
@@ -43,9 +39,6 @@ for (const side of /** @type {const} */ (['top', 'right', 'bottom', 'left'])) {
   usedLengths.set(`padding${side}`, (box) => box.padding[side]);
   usedLengths.set(`border${side}width`, (box) => box.border[side]);
 }
-
-/** @param {any} window @param {Rectangle} rectangle */
-const toDomRect = (window, { x, y, width, height }) => new window.DOMRect(x, y, width, height);
 
 /**
  * The topmost element at a place in the window. Positioned boxes lie over the others, in the order of the outermost
@@ -119,12 +112,4 @@ function defineMetrics(window, layout) {
   };
 }
 
-/** Null when they do not even touch. @param {Rectangle} a @param {Rectangle} b */
-function intersect(a, b) {
-  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
-  const width = Math.min(a.x + a.width, b.x + b.width) - x;
-  const height = Math.min(a.y + a.height, b.y + b.height) - y;
-  return width >= 0 && height >= 0 ? { x, y, width, height } : null;
-}
-
-module.exports = { defineMetrics, elementAt, intersect, noBox, toDomRect };
+module.exports = { defineMetrics, elementAt };

@@ -4,16 +4,16 @@
 
 const { loadAsync } = require('../../web/optional.js');
 const { findSurface } = require('../../web/canvas/surface.js');
+const { contentBox } = require('../../web/dom/boxes.js');
 const { toBoxStyle } = require('./box-style.js');
 const { Cascade } = require('./cascade.js');
-const { lineHeight } = require('./lengths.js');
+const { lineHeight } = require('../../web/dom/css/lengths.js');
 const { sides } = require('./shorthands.js');
 const { StyleSheets } = require('./style-sheets.js');
 const { Style } = require('./style.js');
 
-/** @import { Size } from './lengths.js' */
-/** @typedef {{ top: number, right: number, bottom: number, left: number }} Edges */
-/** A border box in the viewport. @typedef {Size & { x: number, y: number, border: Edges, padding: Edges }} Box */
+/** @import { Size } from '../../web/dom/css/lengths.js' */
+/** @import { Box } from '../../web/dom/boxes.js' */
 /**
  * @typedef {object} BoxNode
  * @property {Record<string, any>} box The engine's style.
@@ -37,16 +37,6 @@ const { Style } = require('./style.js');
 const characterWidth = 0.45;
 /** A percentage inside calc() is taken from the pass before, so each pass settles one more level of them. */
 const maxPasses = 4;
-
-/** @param {Box} box */
-function contentBox({ x, y, width, height, border, padding }) {
-  return {
-    x: x + border.left + padding.left,
-    y: y + border.top + padding.top,
-    width: width - border.left - border.right - padding.left - padding.right,
-    height: height - border.top - border.bottom - padding.top - padding.bottom,
-  };
-}
 
 /** Undefined for an element that is laid out from its children. @param {any} element @returns {Size | undefined} */
 function naturalSize(element) {
@@ -109,7 +99,6 @@ class Layout {
   /** @type {BoxNode} */
   #root = { box: {}, children: [] };
   #taffy;
-  #sheets;
   #cascade;
   #mutations;
 
@@ -120,8 +109,8 @@ class Layout {
    */
   constructor(taffy, window, { viewport, fitsCanvas, readSheet }) {
     this.#taffy = taffy;
-    this.#sheets = new StyleSheets(window.document, viewport, readSheet);
-    this.#cascade = new Cascade(this.#sheets);
+    this.sheets = new StyleSheets(window.document, viewport, readSheet);
+    this.#cascade = new Cascade(this.sheets);
     /** @type {Document} */
     this.document = window.document;
     this.viewport = viewport;
@@ -158,7 +147,7 @@ class Layout {
 
   /** Call when the viewport has changed its size. */
   invalidate() {
-    this.#sheets.invalidate();
+    this.sheets.invalidate();
     this.#cascade.invalidate();
     this.#isStale = true;
   }
@@ -353,4 +342,4 @@ class Layout {
   }
 }
 
-module.exports = { Layout, childrenOf, contentBox };
+module.exports = { Layout, childrenOf };

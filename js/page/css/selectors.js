@@ -1,7 +1,7 @@
 'use strict';
 // Selectors that the user gives, and selectors to give to the user.
 
-const { cssTree } = require('./syntax.js');
+const { cssTree } = require('../../web/dom/css/syntax.js');
 
 /** @param {Document} document @param {string} selector */
 function isKnownSelector(document, selector) {

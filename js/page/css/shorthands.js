@@ -1,9 +1,9 @@
 'use strict';
 // The shorthands that move boxes, as their longhands.
 
-const { cached, parseValue, splitAt, textOf } = require('./syntax.js');
+const { cached, parseValue, splitAt, textOf } = require('../../web/dom/css/syntax.js');
 
-/** @import { CssNode } from './syntax.js' */
+/** @import { CssNode } from '../../web/dom/css/syntax.js' */
 /** @typedef {(nodes: CssNode[]) => Record<string, string>} Expander */
 
 const sides = ['top', 'right', 'bottom', 'left'];

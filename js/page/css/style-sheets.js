@@ -3,11 +3,18 @@
 
 const { load } = require('../../web/optional.js');
 const { isSupported } = require('./declarations.js');
-const { matchesMedia } = require('./media-queries.js');
-const { containsNode, parse, replaceNodes, splitList, splitStatements, textOf } = require('./syntax.js');
+const { matchesMedia } = require('../../web/dom/css/media-queries.js');
+const {
+  containsNode,
+  parse,
+  replaceNodes,
+  splitList,
+  splitStatements,
+  textOf,
+} = require('../../web/dom/css/syntax.js');
 
-/** @import { Size } from './lengths.js' */
-/** @import { CssNode, Statement } from './syntax.js' */
+/** @import { Size } from '../../web/dom/css/lengths.js' */
+/** @import { CssNode, Statement } from '../../web/dom/css/syntax.js' */
 /** Its declarations stay text until it matches, as most rules never do. @typedef {{ selector: string, rank: number, declarations: string[] }} Rule */
 /** Where a statement stands. `selectors` are those of the rule around it. @typedef {{ base: string, rank: number, selectors: string | null }} Scope */
 
@@ -45,9 +52,17 @@ function unnest(list, outer) {
     .join();
 }
 
+/** @param {string} block @returns {Map<string, string>} */
+function descriptorsOf(block) {
+  const nodes = splitStatements(block).flatMap(({ head }) => parse(head, 'declaration') ?? []);
+  return new Map(nodes.map(({ property, value }) => [property.toLowerCase(), textOf([value])]));
+}
+
 class StyleSheets {
   /** By text or by URL. @type {Map<string, Rule[]>} */
   #sheets = new Map();
+  /** Hears of each font-face rule as its sheet is read. @type {(descriptors: Map<string, string>, base: string) => void} */
+  onFontFace = () => {};
 
   /** @param {Document} document @param {Size} viewport @param {(url: URL) => string | null} readSheet */
   constructor(document, viewport, readSheet) {
@@ -106,6 +121,9 @@ class StyleSheets {
     /** @type {CssNode[]} */
     const prelude = rule?.prelude?.children ?? [];
     switch (rule?.name.toLowerCase()) {
+      case 'font-face':
+        this.onFontFace(descriptorsOf(block), scope.base);
+        return [];
       case 'import':
         return this.#imported(prelude, scope);
       case 'layer':

@@ -1,13 +1,13 @@
 'use strict';
 // The computed style of one element, as far as it decides the size and place of boxes.
 
-const { initialBases, isFixedLength, toPixels } = require('./lengths.js');
+const { initialBases, isFixedLength, toPixels } = require('../../web/dom/css/lengths.js');
 const { longhandsOf } = require('./shorthands.js');
-const { parseValue, replaceNodes, splitAt, textOf } = require('./syntax.js');
+const { parseValue, replaceNodes, splitAt, textOf } = require('../../web/dom/css/syntax.js');
 
 /** @import { Declaration } from './declarations.js' */
-/** @import { Size } from './lengths.js' */
-/** @import { CssNode } from './syntax.js' */
+/** @import { Size } from '../../web/dom/css/lengths.js' */
+/** @import { CssNode } from '../../web/dom/css/syntax.js' */
 /** @typedef {number | `${number}%` | 'auto'} Length */
 
 /** Variables that refer to each other can double in length at each step. */

@@ -1,10 +1,10 @@
 'use strict';
 // The size of the window, as scripts ask for it. The screen is as large as the window.
 
-const { addMembers, defineEventHandlers, defineValues } = require('../../web/webidl.js');
-const { matchesMedia } = require('../css/media-queries.js');
+const { addMembers, defineEventHandlers, defineValues } = require('../webidl.js');
+const { matchesMedia } = require('./css/media-queries.js');
 
-/** @import { Size } from '../css/lengths.js' */
+/** @import { Size } from './css/lengths.js' */
 
 /** @param {any} window @param {Size} viewport @returns {() => void} Tells the page that `viewport` has changed. */
 function defineScreen(window, viewport) {

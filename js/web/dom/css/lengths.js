@@ -1,7 +1,7 @@
 'use strict';
 // CSS lengths in pixels.
 
-const { load } = require('../../web/optional.js');
+const { load } = require('../../optional.js');
 const { parseValue, textOf } = require('./syntax.js');
 
 /** @import { CssNode } from './syntax.js' */

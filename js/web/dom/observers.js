@@ -2,15 +2,13 @@
 // The resize and intersection observers.
 
 const { INTERNAL } = require('../../api/webidl.js');
-const { addMembers, defineValues, requireInternal } = require('../../web/webidl.js');
-const { intersect, noBox, toDomRect } = require('../css/geometry.js');
-const { contentBox } = require('../css/layout.js');
-const { initialBases, toPixels } = require('../css/lengths.js');
-const { longhandsOf } = require('../css/shorthands.js');
-const { parseValue } = require('../css/syntax.js');
+const { addMembers, defineValues, requireInternal } = require('../webidl.js');
+const { contentBox, intersect, noBox, toDomRect } = require('./boxes.js');
+const { initialBases, toPixels } = require('./css/lengths.js');
+const { parseValue } = require('./css/syntax.js');
 
-/** @import { Rectangle } from '../../web/image/pixels.js' */
-/** @import { Layout } from '../css/layout.js' */
+/** @import { Rectangle } from '../image/pixels.js' */
+/** @import { Geometry } from './boxes.js' */
 
 class Entry {
   #fields;
@@ -94,8 +92,9 @@ class Observer {
 
 /** @param {Rectangle} area @param {string} margin One to four lengths in px or %. */
 function grow(area, margin) {
-  const [top = 0, right = 0, bottom = 0, left = 0] = longhandsOf('margin', margin).map(([, value], i) =>
-    toPixels(parseValue(value)[0], initialBases(area), () => (i % 2 ? area.width : area.height)),
+  const nodes = parseValue(margin);
+  const [top, right, bottom, left] = [area.height, area.width, area.height, area.width].map(
+    (whole, i) => toPixels(nodes[i] ?? nodes[i - 2] ?? nodes[0], initialBases(area), () => whole) ?? 0,
   );
   return { x: area.x - left, y: area.y - top, width: area.width + left + right, height: area.height + top + bottom };
 }
@@ -104,11 +103,19 @@ function grow(area, margin) {
 const maxResizeRounds = 4;
 
 /**
- * @param {any} window @param {Layout} layout
+ * @param {any} window @param {Geometry} layout @param {(element: Element) => void} [onObserve]
  * @returns {() => void} Calls the observers that have something to report.
  */
-function defineObservers(window, layout) {
-  class ResizeObserver extends Observer {
+function defineObservers(window, layout, onObserve) {
+  class WindowObserver extends Observer {
+    /** @param {Element} element @param {unknown} options */
+    observe(element, options) {
+      super.observe(element, options);
+      onObserve?.(element);
+    }
+  }
+
+  class ResizeObserver extends WindowObserver {
     /** @param {Element} element @param {ResizeObserverOptions | undefined} options */
     [entryFor](element, options) {
       const box = layout.boxOf(element) ?? noBox;
@@ -125,7 +132,7 @@ function defineObservers(window, layout) {
     }
   }
 
-  class IntersectionObserver extends Observer {
+  class IntersectionObserver extends WindowObserver {
     /** @param {Function} callback @param {IntersectionObserverInit} options */
     constructor(callback, { root = null, rootMargin = '0px', threshold = 0 } = {}) {
       super(callback);

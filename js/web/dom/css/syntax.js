@@ -1,7 +1,7 @@
 'use strict';
 // CSS text as the tokens and nodes of css-tree. Nodes are cached and shared, so nothing may change them.
 
-const { load } = require('../../web/optional.js');
+const { load } = require('../../optional.js');
 
 /** A node of css-tree, with its children in an array. @typedef {{ type: string, [field: string]: any }} CssNode */
 /** A declaration, a rule or an at-rule. @typedef {{ head: string, block?: string }} Statement */
