@@ -1,4 +1,4 @@
-// Takes jobs from the queue and runs them on this machine's GPU. Start one on each machine.
+// Takes jobs from the queue and runs them on one GPU. workers.js starts one for each.
 //
 // A lost device fails the job, which the queue retries. A worker that dies stops renewing the lock on its job, which
 // another worker then takes over. SIGUSR2 stages a loss, as a drill.

@@ -33,7 +33,7 @@ test('no job goes missing when a device is lost and a worker is killed', async (
   assert.equal(first.signal, 'SIGKILL', first.stderr);
   assert.match(first.stdout, /lost the device: .*a drill\n[^]*failed job[^]*finished job/);
 
-  const second = node('examples/job-queue/worker.js');
+  const second = node('examples/job-queue/workers.js');
   const { status, stdout, stderr } = await submitter.ended;
   assert.equal(status, 0, stderr);
   assert.equal(stdout, `queued ${JOBS} jobs\n78498 primes below 1000000\n`);
