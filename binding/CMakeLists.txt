@@ -6,6 +6,7 @@ endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(addon MODULE ${sources})
+group_by_folder(addon ${sources})
 set_target_properties(addon PROPERTIES PREFIX "" OUTPUT_NAME navigator_gpu SUFFIX .node
                                        LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
 target_include_directories(addon SYSTEM PRIVATE ${node-api-headers}/include ${node-addon-api})
