@@ -8,6 +8,7 @@ import { cppHostSymbols } from './host-symbols.mjs';
 import { jsCommands } from './js-commands.mjs';
 import { jsInterfaces } from './js-interfaces.mjs';
 import { cppProtocol, jsProtocol } from './protocol.mjs';
+import { jsWebGlConstants } from './webgl-constants.mjs';
 
 /** Leaves an unchanged file alone, so that its time stamp triggers no rebuild. @param {string} path @param {string} body */
 function write(path, body) {
@@ -29,3 +30,4 @@ write(join(cppFolder, 'gpu/descriptors.h'), descriptors);
 write(join(cppFolder, 'gpu/dispatch.cpp'), dispatch);
 write(join(jsFolder, 'commands.js'), jsCommands());
 write(join(jsFolder, 'interfaces.js'), jsInterfaces());
+write(join(jsFolder, 'webgl-constants.js'), jsWebGlConstants());

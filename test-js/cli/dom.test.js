@@ -55,3 +55,13 @@ test('fonts and CSS.supports() tell what is there', async (t) => {
     [true, false, true, '\\31 \\.'],
   ]);
 });
+
+test("WebGL's constants are there, and its contexts are not", async (t) => {
+  const body = () => [
+    WebGLRenderingContext.FLOAT,
+    WebGL2RenderingContext.prototype.HALF_FLOAT,
+    'HALF_FLOAT' in WebGLRenderingContext,
+    document.createElement('canvas').getContext('webgl2'),
+  ];
+  assert.deepEqual(await inPage(t, body), [0x1406, 0x140b, false, null]);
+});

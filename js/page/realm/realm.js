@@ -13,6 +13,7 @@ const { requestWithBase } = require('../../web/resources.js');
 const { addMembers, defineValues } = require('../../web/webidl.js');
 const { messagingGlobals } = require('./messaging.js');
 const { ScriptRunner } = require('./modules.js');
+const { webGlGlobals } = require('./webgl.js');
 const { FileReader, defineFetch, defineXmlHttpRequest } = require('../network/readers.js');
 
 /** @import { Clock } from '../time/clock.js' */
@@ -165,6 +166,7 @@ function equipRealm(realm, { activity, clock, gpu, site }, { base, isClosed }) {
   defineValues(realm, {
     ...gpuGlobals,
     ...webGlobals,
+    ...webGlGlobals,
     ...clockGlobals(realm, clock),
     ...timerGlobals(realm, clock, isClosed),
     ...messagingGlobals(realm, clock),
