@@ -10,6 +10,10 @@ namespace ngpu::platform {
 // not call it: there the other threads are stopped before any library is unloaded.
 void guardExitOfThread(bool (*mayGoOn)());
 
+// Has the system kill this process when the thread that started it ends, whatever this process is doing then.
+// Windows needs no call: libuv puts children in a job that ends with their parent. macOS has no such means.
+void endWithParent();
+
 // Flushes the standard streams, and runs no handler.
 [[noreturn]] void exitAtOnce(int status);
 

@@ -1,8 +1,12 @@
 #include "platform/exit.h"
 
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
 
 #include <atomic>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 
@@ -28,6 +32,12 @@ struct ExitGuard {
 void guardExitOfThread(bool (*mayGoOn)()) {
   exitCheck = mayGoOn;
   thread_local const ExitGuard guard;
+}
+
+void endWithParent() {
+#ifdef __linux__
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
 }
 
 void exitAtOnce(int status) {

@@ -8,6 +8,8 @@ namespace ngpu::platform {
 
 void guardExitOfThread(bool (*)()) {}
 
+void endWithParent() {}
+
 void exitAtOnce(int status) {
   std::fflush(nullptr);
   TerminateProcess(GetCurrentProcess(), status);
