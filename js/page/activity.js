@@ -54,8 +54,11 @@ class Activity {
   }
 
   whyNoPicture() {
-    if (this.#contextTypes.has('webgpu'))
-      return 'It did not call getCurrentTexture(), or resized the canvas afterwards.';
+    if (this.#contextTypes.has('webgpu')) {
+      const hasOther = this.surfaces.some(({ element, backing }) => element?.isConnected && backing?.hasPicture());
+      const advice = hasOther ? ' To picture its other canvases, add --canvas canvas.' : '';
+      return `It did not call getCurrentTexture(), or resized the canvas afterwards.${advice}`;
+    }
     return this.#askedForWebGl ? 'It asked for WebGL, which is not offered.' : "It did not call getContext('webgpu').";
   }
 }

@@ -3,17 +3,29 @@
 
 const fs = require('node:fs');
 
-/** @typedef {'ffmpeg' | 'sdl2'} SystemPackage */
+/** @typedef {'ffmpeg' | 'sdl2' | 'fonts' | 'cjkFonts' | 'emojiFonts'} SystemPackage */
 
 /**
  * By Node's name for the platform or, on Linux, by the ID or ID_LIKE of /etc/os-release.
  * @type {Record<string, Partial<Record<SystemPackage, string>> | undefined>}
  */
 const commands = {
-  alpine: { ffmpeg: 'apk add ffmpeg', sdl2: 'apk add sdl2' },
+  alpine: {
+    ffmpeg: 'apk add ffmpeg',
+    sdl2: 'apk add sdl2',
+    fonts: 'apk add font-noto',
+    cjkFonts: 'apk add font-noto-cjk',
+    emojiFonts: 'apk add font-noto-emoji',
+  },
   arch: { ffmpeg: 'pacman -S ffmpeg', sdl2: 'pacman -S sdl2-compat' },
   darwin: { ffmpeg: 'brew install ffmpeg', sdl2: 'brew install sdl2' },
-  debian: { ffmpeg: 'apt-get install ffmpeg', sdl2: 'apt-get install libsdl2-2.0-0' },
+  debian: {
+    ffmpeg: 'apt-get install ffmpeg',
+    sdl2: 'apt-get install libsdl2-2.0-0',
+    fonts: 'apt-get install fonts-noto-core',
+    cjkFonts: 'apt-get install fonts-noto-cjk',
+    emojiFonts: 'apt-get install fonts-noto-color-emoji',
+  },
   fedora: { ffmpeg: 'dnf install ffmpeg-free', sdl2: 'dnf install SDL2' },
   suse: { ffmpeg: 'zypper install ffmpeg', sdl2: 'zypper install libSDL2-2_0-0' },
   win32: { ffmpeg: 'winget install Gyan.FFmpeg' },
@@ -21,6 +33,9 @@ const commands = {
 
 /** @type {Record<SystemPackage, string>} */
 const otherwise = {
+  cjkFonts: 'Install a font that has it, such as Noto Sans CJK.',
+  emojiFonts: 'Install a font that has it, such as Noto Color Emoji.',
+  fonts: 'Install a font that has it, such as Noto Sans.',
   ffmpeg: 'Install FFmpeg from https://ffmpeg.org.',
   sdl2: 'Install SDL 2 from https://libsdl.org, and set NAVIGATOR_GPU_SDL to the path of its library.',
 };

@@ -115,3 +115,37 @@ test('an element takes the events of Node, and a canvas has a size', () =>
     assert.deepEqual([detail, canvas.clientWidth, canvas.getBoundingClientRect().height], [7, 300, 20]);
     assert.ok(canvas instanceof HTMLCanvasElement);
   }));
+
+test("the document's window has observers and media queries, and they are not globals", async () => {
+  const result = await inChild(async () => {
+    require('navigator-gpu/web');
+    const { matchMedia, ResizeObserver, IntersectionObserver } = document.defaultView;
+    const canvas = document.createElement('canvas');
+    const [seen] = await new Promise((resolve) => new IntersectionObserver(resolve).observe(canvas));
+    const widths = [];
+    await new Promise((resolve) => {
+      new ResizeObserver(([{ contentRect }]) => {
+        if (widths.push(contentRect.width) === 2) resolve();
+        else setTimeout(() => (canvas.style.width = '40px'));
+      }).observe(canvas);
+    });
+    const globals = ['window', 'matchMedia', 'ResizeObserver'].filter((name) => name in globalThis);
+    return [seen.isIntersecting, widths, matchMedia('(resolution: 1dppx)').matches, globals];
+  });
+  assert.deepEqual(result, [true, [300, 40], true, []]);
+});
+
+test('a glyph that no font has draws one warning', async () => {
+  const warnings = await inChild(() => {
+    require('navigator-gpu/web');
+    const printed = [];
+    console.error = (_format, line) => printed.push(line);
+    const context = new OffscreenCanvas(9, 9).getContext('2d');
+    context.fillText(' \u200d\n', 0, 0);
+    context.fillText('\u{E0FFF}\u{50000}', 0, 0);
+    context.strokeText('\u{50000}\u{50001}', 0, 0);
+    return printed;
+  });
+  assert.equal(warnings.length, 1);
+  assert.match(warnings[0], /No font has a glyph.*U\+50000/);
+});

@@ -1,6 +1,7 @@
 'use strict';
 // FontFace and document.fonts, over the fonts that 2D canvases draw with.
 
+const { onMissingGlyph } = require('../../web/canvas/glyphs.js');
 const { skia } = require('../../web/canvas/skia.js');
 const { cssTree, parseValue, splitAt } = require('../../web/dom/css/syntax.js');
 const { defineValues } = require('../../web/webidl.js');
@@ -30,6 +31,8 @@ function isInstalled(family) {
 
 /** @param {any} window @param {import('../realm/realm.js').Page} page @param {import('../css/layout.js').Layout} layout */
 function defineFonts(window, { site, warn }, layout) {
+  onMissingGlyph(warn);
+
   class FontFace {
     status = 'unloaded';
     #source;

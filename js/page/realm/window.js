@@ -50,9 +50,6 @@ function completeElements(window) {
       this.open = false;
     },
   });
-  // Only the system's fonts are used, and they need no loading.
-  const fonts = { status: 'loaded', ready: Promise.resolve(), check: () => true, load: async () => [] };
-  defineValues(window.document, { fonts: Object.assign(new window.EventTarget(), fonts) });
 }
 
 /** The DOM library lets no file change its address, which a page on a server may. @param {any} dom */

@@ -4,6 +4,7 @@
 const { INTERNAL, asInterface } = require('../../api/webidl.js');
 const { ImageData } = require('../image/image-data.js');
 const { pixelsOf } = require('../image/image-source.js');
+const { checkGlyphs } = require('./glyphs.js');
 const { findSurface } = require('./registry.js');
 const { fromSkiaCanvas, skia, toSkiaCanvas, toSkiaImageData } = require('./skia.js');
 const { addMembers, requireInternal } = require('../webidl.js');
@@ -66,6 +67,17 @@ const ownMembers = {
     backingOf(this).native.putImageData(toSkiaImageData(pixels), ...rest);
   },
 };
+
+for (const name of ['fillText', 'strokeText']) {
+  addMembers(ownMembers, {
+    /** @param {unknown[]} args */
+    [name](...args) {
+      const { native } = backingOf(this);
+      native[name](...args);
+      checkGlyphs(args[0], native.font);
+    },
+  });
+}
 
 class CanvasRenderingContext2D {
   /** @param {symbol} key */

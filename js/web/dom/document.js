@@ -2,6 +2,10 @@
 // The document that `navigator-gpu/web` offers: empty, without layout, and based at the working directory.
 
 const { pathToFileURL } = require('node:url');
+const { requestAnimationFrame } = require('../canvas/frames.js');
+const { noBox } = require('./boxes.js');
+const { defineObservers } = require('./observers.js');
+const { defineScreen } = require('./screen.js');
 const { equipAudioElements, equipCanvasElements, equipImageElements } = require('./elements.js');
 const { load } = require('../optional.js');
 const { isLocal, readResource } = require('../resources.js');
@@ -57,6 +61,23 @@ function acceptNodeEvents(window) {
   });
 }
 
+/** Observers report in the frame after an element is observed or one of its attributes changes. @param {any} window */
+function defineSizeObservers(window) {
+  const viewport = { width: window.innerWidth, height: window.innerHeight };
+  /** @param {Element} element */
+  function boxOf(element) {
+    const { width, height } = element.getBoundingClientRect();
+    return { ...noBox, width, height };
+  }
+  const notifySoon = () => requestAnimationFrame(notify);
+  const changes = new window.MutationObserver(notifySoon);
+  const notify = defineObservers(window, { viewport, boxOf }, (element) => {
+    changes.observe(element, { attributes: true });
+    notifySoon();
+  });
+  defineScreen(window, viewport);
+}
+
 function createWindow() {
   const { JSDOM } = load('jsdom');
   const { window } = new JSDOM('<!DOCTYPE html>', { url: workingDirectoryUrl(), pretendToBeVisual: true });
@@ -65,6 +86,7 @@ function createWindow() {
   equipVideoElements(window, { read: readAnywhere });
   equipAudioElements(window);
   giveCanvasesASize(window);
+  defineSizeObservers(window);
   acceptNodeEvents(window);
   return window;
 }

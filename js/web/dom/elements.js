@@ -7,6 +7,7 @@ const { sourceFiles } = require('../image/image-bitmap.js');
 const { readPixels } = require('../image/image-source.js');
 const { OffscreenCanvas } = require('../canvas/offscreen-canvas.js');
 const { Surface, findSurface } = require('../canvas/surface.js');
+const { urlOf } = require('../resources.js');
 const { addMembers, invalidState } = require('../webidl.js');
 
 /**
@@ -133,7 +134,7 @@ function equipImageElements(window, read, onError) {
   async function fulfil(image, request) {
     const url = image.src;
     try {
-      const { bytes } = await read(new URL(url));
+      const { bytes } = await read(urlOf(url));
       request.pixels = await decodeImage(bytes);
       sourceFiles.set(request.pixels, bytes);
     } catch (cause) {
