@@ -342,12 +342,12 @@ spirv::BuiltIn builtInOf(BuiltinValue value, Stage stage) {
   return find(kBuiltIns, value).facts;
 }
 
-Op opcodeOf(UnaryOp op, ScalarKind kind) { return static_cast<Op>(find(kUnaryOps, op).facts[kind]); }
-Op opcodeOf(BinaryOp op, ScalarKind kind) { return static_cast<Op>(find(kBinaryOps, op).facts[kind]); }
+spv::Op opcodeOf(UnaryOp op, ScalarKind kind) { return static_cast<spv::Op>(find(kUnaryOps, op).facts[kind]); }
+spv::Op opcodeOf(BinaryOp op, ScalarKind kind) { return static_cast<spv::Op>(find(kBinaryOps, op).facts[kind]); }
 
-Op conversionOpcode(ScalarKind from, ScalarKind to) {
-  if (isFloat(to)) return static_cast<Op>(Opcodes{OpConvertSToF, OpConvertUToF, OpFConvert}[from]);
-  return isFloat(from) ? static_cast<Op>(Opcodes{OpConvertFToS, OpConvertFToU}[to]) : OpBitcast;
+spv::Op conversionOpcode(ScalarKind from, ScalarKind to) {
+  if (isFloat(to)) return static_cast<spv::Op>(Opcodes{OpConvertSToF, OpConvertUToF, OpFConvert}[from]);
+  return isFloat(from) ? static_cast<spv::Op>(Opcodes{OpConvertFToS, OpConvertFToU}[to]) : OpBitcast;
 }
 
 Instruction instructionOf(Builtin builtin, ScalarKind kind) {
