@@ -97,6 +97,7 @@ static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   defineDeviceFunctions(exports);
   defineMappingFunctions(exports);
   defineCompilerFunctions(exports);
+  defineWindowFunctions(exports);
   return exports;
 }
 

@@ -58,6 +58,8 @@ void defineDeviceFunctions(Napi::Object exports);
 
 void defineMappingFunctions(Napi::Object exports);
 
+void defineWindowFunctions(Napi::Object exports);
+
 void defineCompilerFunctions(Napi::Object exports);
 Napi::Value toJs(Napi::Env env, const protocol::event::Messages& messages);
 

@@ -104,6 +104,32 @@ Status Queue::writeExternalImage(const GPUTexelCopyTextureInfo& destination, Byt
   return {};
 }
 
+Status Queue::present(Request request, Texture* texture, uint32_t window, const GPUOrigin2DDict& origin,
+                      const GPUExtent3DDict& size) {
+  const auto isShowable = [&] {
+    const TextureFormat format = texture->format().id;
+    return texture->descriptor().dimension == TextureDimension::D2 &&
+           (format == TextureFormat::Bgra8unorm || format == TextureFormat::Rgba8unorm ||
+            format == TextureFormat::Rgba16float);
+  };
+  const auto show = [&](vulkan::Device& backend) {
+    return backend.present(*texture->backend(), window, {origin.x, origin.y, size.width, size.height});
+  };
+  Status status = texture->isValid() && texture->isReadableByHost() && isShowable()
+                      ? enqueue(show)
+                      : invalid("{} is not the picture of a canvas.", *texture);
+  if (status.ok()) return onSubmittedWorkDone(request);
+  if (status.kind() == ErrorKind::DeviceLost) return status;
+  device_.timeline().events().refuse(request, status);
+  return {};
+}
+
+Status Queue::releaseWindow(Request request, uint32_t window) {
+  device_.backend().releaseWindow(window);
+  device_.timeline().events().answer(request, event::Done{});
+  return {};
+}
+
 Status Queue::readTexture(Texture& texture, std::span<uint8_t> texels) {
   if (!texture.isValid() || !texture.isReadableByHost()) return {};
   const Extent3D size{texture.descriptor().size.width, texture.descriptor().size.height, 1};

@@ -27,6 +27,11 @@ class Queue {
   // copyExternalImageToTexture(), once JS has converted the pixels to the texture's format.
   Status writeExternalImage(const GPUTexelCopyTextureInfo& destination, Bytes data, uint32_t bytesPerRow,
                             const GPUExtent3DDict& size);
+  // Shows a canvas texture in a window, and answers when that is done. Refuses, with no error, when there is no
+  // swapchain.
+  Status present(Request request, Texture* texture, uint32_t window, const GPUOrigin2DDict& origin,
+                 const GPUExtent3DDict& size);
+  Status releaseWindow(Request request, uint32_t window);
 
  private:
   Status validateSubmit(std::span<CommandBuffer* const> commandBuffers);

@@ -12,6 +12,7 @@
 #include "vulkan/memory/chunk_ring.h"
 #include "vulkan/pipeline/descriptor_buffer.h"
 #include "vulkan/pipeline/internal_shaders.h"
+#include "vulkan/present/swapchain.h"
 
 namespace ngpu::vulkan {
 
@@ -54,6 +55,7 @@ class Context {
   DescriptorBuffer descriptors;
   InternalShaders shaders;
   Owned<Buffer> zeros;  // Made when a compressed texture is first cleared.
+  std::unordered_map<uint32_t, std::unique_ptr<Swapchain>> swapchains;  // By window.
 
  private:
   Status beginRecording();

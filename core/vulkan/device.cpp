@@ -157,6 +157,21 @@ Status Device::submit(std::span<const CommandList* const> lists) {
   return status.ok() ? Status() : context_->driver->lose(status.message());
 }
 
+Status Device::present(Texture& texture, uint32_t window, const WindowArea& area) {
+  NGPU_TRY(checkAlive(context_));
+  std::unique_ptr<Swapchain> swapchain = std::move(context_->swapchains[window]);
+  context_->swapchains.erase(window);
+  if (!swapchain) NGPU_TRY_ASSIGN(swapchain, Swapchain::create(*context_, window));
+  Status status = swapchain->present(texture, area);
+  // Nothing of a lost device is freed before its context is.
+  if (status.ok() || context_->driver->isLost()) context_->swapchains[window] = std::move(swapchain);
+  return status;
+}
+
+void Device::releaseWindow(uint32_t window) {
+  if (checkAlive(context_).ok()) context_->swapchains.erase(window);
+}
+
 Status Device::retire() {
   NGPU_TRY(checkAlive(context_));
   return context_->retire();

@@ -5,7 +5,7 @@
 // Lifetime: the Device outlives its objects, and an object outlives those that were made from it. Dropping an object
 // is always safe: what the GPU still uses is freed when its last submission has finished.
 // Loss: after the first DeviceLost every call fails with that or does nothing. Only wait(), the destructors of
-// Device and OwnedContext, and a submit() that needs room for samplers ever block.
+// Device and OwnedContext, the two calls for windows, and a submit() that needs room for samplers ever block.
 #pragma once
 
 #include <chrono>
@@ -79,6 +79,10 @@ struct MemoryStatistics {
   uint64_t staging = 0;
 };
 
+struct WindowArea {
+  uint32_t x, y, width, height;
+};
+
 class Device {
  public:
   explicit Device(OwnedContext context);
@@ -130,6 +134,10 @@ class Device {
   // Any failure loses the device. Also retires.
   Status submit(std::span<const CommandList* const> lists);
   Status flush() { return submit({}); }
+  // Scales the texture's first image to an area of a window of platform::Desktop, through a swapchain that is made on
+  // first use. Submits. Fails with Internal where there can be none.
+  Status present(Texture& texture, uint32_t window, const WindowArea& area);
+  void releaseWindow(uint32_t window);
   // Frees and recycles what finished submissions held.
   Status retire();
 

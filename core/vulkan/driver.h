@@ -45,6 +45,7 @@ class Driver {
   ~Driver();
 
   Status start(const DeviceOptions& options);
+  const Loader& loader() const { return *loader_; }
 
   // `call` names the function that gave the result. VK_ERROR_DEVICE_LOST loses the device.
   Status check(VkResult result, const char* call) { return result == VK_SUCCESS ? Status() : failure(result, call); }
@@ -81,6 +82,7 @@ class Driver {
   VkDevice device = nullptr;
   VkQueue queue = nullptr;
   VkSemaphore timeline = VK_NULL_HANDLE;  // Counts completed submissions.
+  bool hasSwapchains = false;
   bool robustBuffers = false;
   bool robustImages = false;
   bool usesDescriptorBuffer = false;

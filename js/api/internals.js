@@ -92,6 +92,30 @@ function createExternalTexture(device, contents) {
 const expireExternalTexture = (texture) =>
   commands.GPUExternalTexture.expire(unwrap.GPUExternalTexture(texture, 'texture'));
 
+/**
+ * Shows a canvas texture in an area of a window, through a swapchain.
+ * @param {GPUTexture} texture @param {number} window @param {{ x: number, y: number, width: number, height: number }} area
+ * @returns {Promise<boolean>} When the GPU is done. False when there is no swapchain, or the device is lost.
+ */
+function presentTexture(texture, window, { x, y, width, height }) {
+  const handle = textureHandleOf(texture);
+  const size = { width, height, depthOrArrayLayers: 1 };
+  return new Promise((resolve) => {
+    handle.stream.request(
+      (request) => commands.GPUQueue.present(handle.stream.device, request, handle, window, { x, y }, size),
+      (type) => resolve(type === 'done'),
+    );
+  });
+}
+
+/** Destroys the device's swapchain for the window. @param {GPUDevice} device @param {number} window */
+function releaseWindow(device, window) {
+  const self = handleOf(device);
+  return new Promise((resolve) => {
+    self.stream.request((request) => commands.GPUQueue.releaseWindow(self, request, window), resolve);
+  });
+}
+
 /** @param {GPUDevice} device @returns {boolean} */
 const isLost = (device) => handleOf(device).state.ending;
 
@@ -140,8 +164,10 @@ module.exports = {
   expireCanvasTexture,
   expireExternalTexture,
   isLost,
+  presentTexture,
   readCanvasTextureSync,
   releaseCanvasTexture,
+  releaseWindow,
   reportValidationError,
   requireFormatFeature,
   validateCanvasTexture,

@@ -16,7 +16,7 @@ import { allFields, field, resolve } from './types.mjs';
  */
 
 /** Operations that can take far longer than their length in the stream suggests. */
-const SLOW = /^(createShaderModule|create\w+Pipeline|executeBundles)$/;
+const SLOW = /^(createShaderModule|create\w+Pipeline|executeBundles|present|releaseWindow)$/;
 
 /** Of each overloaded operation, the number of arguments of the form that travels. */
 const TRAVELLING_ARITY = new Map([

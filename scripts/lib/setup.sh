@@ -23,6 +23,10 @@ test  libgtest-dev            has_header gtest/gtest.h
 test  spirv-tools             has_command spirv-val
 test  vulkan-validationlayers has_manifest explicit_layer.d/VkLayer_khronos_validation.json
 test  redis-server            has_command redis-server
+test  ffmpeg                  has_command ffprobe
+test  libsdl2-2.0-0           has_library libSDL2-2.0.so.0
+test  xvfb                    has_command Xvfb
+test  xdotool                 has_command xdotool
 test  git                     has_command git
 cross clang                   has_command clang++
 cross lld                     has_command ld.lld

@@ -267,6 +267,7 @@ AdapterProperties describeAdapter(const InstanceFunctions& vk, Adapter& adapter)
   }
   const auto has = [&](std::string_view name) { return hasExtension(extensions, name); };
   if (has(VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME)) adapter.features.portability = kNoPortabilityFeatures;
+  adapter.hasSwapchains = has(VK_KHR_SWAPCHAIN_EXTENSION_NAME);
   const bool hasDescriptorBuffer = has(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME);
   VkPhysicalDeviceVulkan12Properties v12{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES, &adapter.v13};
   VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &adapter.v11};

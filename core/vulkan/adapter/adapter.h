@@ -41,6 +41,7 @@ struct Adapter {
   EnumSet<VertexFormat> missingVertexFormats;
   AdapterType type = AdapterType::Other;
   bool isTooOld = false;
+  bool hasSwapchains = false;
   bool isCore = false;  // Has what CoreFeaturesAndLimits needs.
   uint32_t queueFamily = 0;
   uint32_t timestampBits = 0;

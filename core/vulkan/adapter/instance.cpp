@@ -4,6 +4,7 @@
 #include <map>
 #include <mutex>
 
+#include "platform/desktop/x11.h"
 #include "platform/library.h"
 #include "vulkan/adapter/loader.h"
 #include "vulkan/context.h"
@@ -13,6 +14,7 @@ namespace ngpu::vulkan {
 namespace {
 
 constexpr const char* kValidationLayer = "VK_LAYER_KHRONOS_validation";
+constexpr const char* kXlibExtension = "VK_KHR_xlib_surface";
 
 VKAPI_ATTR VkBool32 VKAPI_CALL onValidationMessage(VkDebugUtilsMessageSeverityFlagBitsEXT,
                                                    VkDebugUtilsMessageTypeFlagsEXT,
@@ -58,10 +60,13 @@ VkResult createInstance(Loader& loader, bool validate) {
   // Without the second, the loader hides drivers that implement only a subset of Vulkan, such as MoltenVK.
   std::vector<const char*> extensions = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME,
                                          VK_KHR_PORTABILITY_ENUMERATION_EXTENSION_NAME};
+  // A server with no display never has its drivers prepare for one.
+  if (platform::hasX11Display()) extensions.insert(extensions.end(), {VK_KHR_SURFACE_EXTENSION_NAME, kXlibExtension});
   VkInstance instance = nullptr;
   const auto create = [&] {
     const auto has = [&](std::string_view name) { return std::count(extensions.begin(), extensions.end(), name) > 0; };
     loader.hasDebugUtils = has(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+    loader.hasSurfaces = has(kXlibExtension);
     std::vector<const char*> enabled = extensions;
     if (validate) enabled.push_back(VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME);
     VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,

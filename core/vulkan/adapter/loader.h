@@ -23,6 +23,7 @@ struct Loader {
   VkInstance instance = nullptr;
   VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
   bool hasDebugUtils = false;
+  bool hasSurfaces = false;
   InstanceFunctions vk;
   mutable std::atomic<bool> isTakenByDevice = false;
   std::vector<Adapter> adapters;
