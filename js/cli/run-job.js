@@ -1,17 +1,19 @@
 'use strict';
 // The child process of `navigator-gpu run`: runs the page, saves its frames, and reports. Its argument is the job.
 
-const fs = require('node:fs');
 const path = require('node:path');
 const { inspect } = require('node:util');
 const { Worker } = require('node:worker_threads');
 const { PageRun } = require('../page/run.js');
-const { encodePng } = require('../web/image/png.js');
+const { evenFrames } = require('../page/time/clock.js');
+const { openOutput } = require('./run-output.js');
+const { PageWindow } = require('./run-window.js');
 
+/** @import { Pixels } from '../web/image/pixels.js' */
+/** @import { Output } from './run-output.js' */
 /** @import { Job } from './run.js' */
 
 const defaultSize = { width: 800, height: 600 };
-const frameNumber = /%(\d*)d/;
 const ownCode = path.join(__dirname, '..', path.sep);
 const progressPeriodMs = 250;
 
@@ -63,16 +65,6 @@ function progressMeter(total) {
   };
 }
 
-/** @param {string} file @param {Buffer} bytes */
-function save(file, bytes) {
-  try {
-    fs.mkdirSync(path.dirname(file), { recursive: true });
-    fs.writeFileSync(file, bytes);
-  } catch (/** @type {any} */ error) {
-    throw new Error(`${file} cannot be written: ${error.message}`);
-  }
-}
-
 /**
  * The command cannot pass on a SIGKILL, and a page may never yield, so another thread looks whether the command is gone.
  * @param {number} parentId
@@ -82,23 +74,37 @@ function endWithParent(parentId) {
   new Worker(watch, { eval: true, execArgv: [] }).unref();
 }
 
-/** @param {PageRun} page @param {Job} job @returns {Promise<string | null>} What was saved. Null for a page that only computes. */
-async function saveFrames(page, { frames, size, out }) {
+/** @param {Pixels} picture @param {Job} job */
+function describeSize({ width, height }, { size, inWindow }) {
+  const isOwnSize = size && !inWindow && (width !== size.width || height !== size.height);
+  return `${width}x${height}${isOwnSize ? ', the size that the page chose' : ''}`;
+}
+
+/**
+ * @param {PageRun} page @param {Job} job @param {Output} output
+ * @returns {Promise<string | null>} What was saved. Null for a page that only computes.
+ */
+async function saveFrames(page, job, output) {
+  const frames = job.frames ?? 1;
   const showProgress = progressMeter(frames);
-  const savesAll = frameNumber.test(out);
-  const pictured = page.frames();
+  const pictured = page.frames({ nextTime: evenFrames(job.fps) });
   for (let frame = 1; !(await pictured.next()).done; frame++) {
     showProgress(frame);
-    if (frame < frames && !savesAll) continue;
+    if (frame < frames && !output.takesEveryFrame) continue;
     const picture = await page.picture();
-    const file = out.replace(frameNumber, (_, digits) => `${frame}`.padStart(Number(digits), '0'));
-    save(file, encodePng(picture));
-    if (frame < frames) continue;
-    const what = savesAll ? `${frames} frames, the last as ${file}` : `frame ${frame} as ${file}`;
-    const isOwnSize = size && (picture.width !== size.width || picture.height !== size.height);
-    return `${what} (${picture.width}x${picture.height}${isOwnSize ? ', the size that the page chose' : ''})`;
+    await output.add(picture, frame);
+    if (frame === frames) return `${await output.finish(frames)} (${describeSize(picture, job)})`;
   }
   return null;
+}
+
+/** @param {PageRun} page @param {Job} job @param {Output | null} output @param {PageWindow} window */
+async function showFrames(page, job, output, window) {
+  const frames = await window.run(page, job.frames ?? Infinity);
+  if (!output || frames === 0) return null;
+  const picture = await page.picture();
+  await output.add(picture, frames);
+  return `${await output.finish(frames)} (${describeSize(picture, job)})`;
 }
 
 /** @param {Job} job */
@@ -107,16 +113,21 @@ async function runJob(job) {
   endWithParent(job.parentId);
   const viewport = size ?? defaultSize;
   const options = { viewport, fitsCanvas: size !== null, selector, clicks, wantsText: printsText, allowNet };
+  const output = job.out === null ? null : await openOutput(job.out, job.fps, say);
+  const window = job.inWindow ? new PageWindow(viewport, path.posix.basename(new URL(url).pathname)) : null;
   const page = await PageRun.open({ ...options, url: new URL(url), warn: say });
 
   /** @param {number} status */
   function refuseEarlySuccess(status) {
-    if (status !== 0 || page.onlyComputes) return;
+    if (status !== 0 || !output || page.onlyComputes) return;
     say('The script called process.exit() before its picture was saved.');
     process.exitCode = 1;
   }
   process.on('exit', refuseEarlySuccess);
-  const saved = await saveFrames(page, job).finally(() => {
+  const running = window
+    ? showFrames(page, job, output, window)
+    : saveFrames(page, job, /** @type {Output} */ (output));
+  const saved = await running.finally(() => {
     clearProgress();
     if (printsText && page.text()) console.log(page.text());
   });
@@ -125,7 +136,7 @@ async function runJob(job) {
   if (saved) {
     page.warnOfLeftOut();
     console.log(`Saved ${saved}`);
-  } else {
+  } else if (page.surfaces.length === 0) {
     const textHint = !printsText && page.text() ? ' --text prints the text of its document.' : '';
     say(`The page finished without drawing, so no picture was saved.${textHint}${page.clickSuggestion()}`);
   }

@@ -9,14 +9,18 @@ const path = require('node:path');
 const { fileURLToPath, pathToFileURL } = require('node:url');
 const { nodeFlags } = require('../page/realm/modules.js');
 const { findFile } = require('../web/resources.js');
+const { filmFormatOf } = require('../web/video/film-writer.js');
+const { frameNumber } = require('./run-output.js');
 const { UsageError, parseArguments } = require('./usage.js');
 
 /**
  * @typedef {object} Job
  * @property {string} url
- * @property {number} frames
+ * @property {number | null} frames Null: until the window is closed.
+ * @property {number} fps
+ * @property {boolean} inWindow
  * @property {{ width: number, height: number } | null} size
- * @property {string} out
+ * @property {string | null} out
  * @property {string} [selector]
  * @property {string[]} clicks
  * @property {boolean} printsText
@@ -28,13 +32,18 @@ const flags = /** @type {const} */ ({
   'allow-net': { type: 'boolean' },
   canvas: { type: 'string' },
   click: { type: 'string', multiple: true },
+  fps: { type: 'string' },
   frames: { type: 'string' },
   out: { type: 'string' },
   size: { type: 'string' },
   text: { type: 'boolean' },
+  window: { type: 'boolean' },
 });
 
 const largestSide = 16384;
+const defaultFps = 60;
+const maxFps = 1000;
+const defaultFilmSeconds = 5;
 
 /** A folder stands for its index.html, and a query may follow the name. @param {string} argument @param {boolean} allowNet */
 function toUrl(argument, allowNet) {
@@ -62,20 +71,42 @@ function toSize(text) {
   return { width, height };
 }
 
+/** How many frames to run, how fast, and where they go. @param {{ frames?: string, fps?: string, out?: string, window?: boolean }} values */
+function toFrameOptions({ frames, fps, out, window: inWindow = false }) {
+  const film = out === undefined ? undefined : filmFormatOf(out);
+  if (frames !== undefined && !/^0*[1-9]\d*$/.test(frames)) {
+    throw new UsageError(`--frames (${frames}) is not a whole number from 1 up.`);
+  }
+  if (fps !== undefined && !(/^\d+(\.\d+)?$/.test(fps) && Number(fps) >= 1 && Number(fps) <= maxFps)) {
+    throw new UsageError(`--fps (${fps}) is not a number from 1 to ${maxFps}.`);
+  }
+  if (out !== undefined && !film && !/\.png$/i.test(out)) {
+    throw new UsageError(`--out (${out}) does not end in .png, .mp4, .webm or .gif.`);
+  }
+  if (inWindow && (fps !== undefined || film || frameNumber.test(out ?? ''))) {
+    throw new UsageError('--window runs in real time, so it takes no --fps, and its --out can only be one PNG file.');
+  }
+  const rate = Number(fps ?? Math.min(defaultFps, film?.maxFps ?? defaultFps));
+  const defaultFrames = inWindow ? null : film ? Math.round(rate * defaultFilmSeconds) : 1;
+  return {
+    frames: frames ? Number(frames) : defaultFrames,
+    fps: rate,
+    out: out ?? (inWindow ? null : 'canvas.png'),
+    inWindow,
+  };
+}
+
 /** @param {string[]} args @returns {Job} */
 function toJob(args) {
   const { values, positionals } = parseArguments(args, flags);
-  const { frames = '1', size, out = 'canvas.png', canvas, click = [], text = false } = values;
+  const { size, canvas, click = [], text = false } = values;
   const allowNet = values['allow-net'] ?? false;
   if (positionals.length !== 1) throw new UsageError(`run takes one page or script, but got ${positionals.length}.`);
-  if (!/^0*[1-9]\d*$/.test(frames)) throw new UsageError(`--frames (${frames}) is not a whole number from 1 up.`);
-  if (!/\.png$/i.test(out)) throw new UsageError(`--out (${out}) does not end in .png, the only format written.`);
   const viewport = size === undefined ? null : toSize(size);
   return {
     url: toUrl(positionals[0], allowNet),
-    frames: Number(frames),
+    ...toFrameOptions(values),
     size: viewport,
-    out,
     selector: canvas,
     clicks: click,
     printsText: text,

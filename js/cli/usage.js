@@ -5,11 +5,14 @@ const { parseArgs } = require('node:util');
 
 const help = `Usage: navigator-gpu <command> [options]
 
-  run PAGE.html|SCRIPT.js   Run a page or a script, and save its canvas as a PNG file.
+  run PAGE.html|SCRIPT.js   Run a page or a script, and save or show its canvas.
                             It runs with all the rights of a Node script.
-      --frames N            Frames to run, at 60 a second of virtual time (default 1)
+      --frames N            Frames to run (default 1; for a film, 5 seconds' worth)
+      --fps N               Frames in a second of virtual time (default 60; for a GIF, 50)
       --size WxH            Size of the window (default 800x600)
-      --out FILE.png        Where to save (default canvas.png); frame-%04d.png saves every frame
+      --out FILE            Where to save (default canvas.png); frame-%04d.png saves every frame,
+                            and .mp4, .webm and .gif make a film
+      --window              Show the canvas in a window, in real time and with input
       --canvas SELECTOR     Which canvas to save, if not those that use WebGPU
       --click SELECTOR      Click this element before frames are counted; may be repeated
       --text                Print the text of the document at the end

@@ -122,18 +122,21 @@ class PageRun {
   /**
    * Yields after each frame, from the first that has a picture and follows the last click. For a page that only
    * computes it yields nothing, and returns when the work is done.
+   * @param {object} options
+   * @param {(now: number) => number} options.nextTime Gives the time of each frame.
+   * @param {boolean} [options.waitsForInput] Also yields while a canvas has a context and no picture yet.
    * @returns {AsyncGenerator<void, void>}
    */
-  async *frames() {
+  async *frames({ nextTime, waitsForInput = false }) {
     const { clock } = this.#page;
     void this.#loader.load(this.#runScript);
     await this.#settle();
-    for (let tick = 1; ; tick = Math.max(tick + 1, Math.ceil(clock.now / frames.framePeriod))) {
-      const time = tick * frames.framePeriod;
+    for (;;) {
+      const time = nextTime(clock.now);
       const isIdle = await this.#runFrame(time);
       if (this.#clicks.clickNext()) {
         await this.#settle();
-      } else if (this.#clicks.areDone && this.surfaces.length > 0) {
+      } else if (this.#clicks.areDone && (waitsForInput ? this.#activity : this).surfaces.length > 0) {
         yield;
       } else if (isIdle || time >= timeLimit) {
         await this.#finishGpuWork();

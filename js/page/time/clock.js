@@ -80,4 +80,15 @@ class Clock {
   }
 }
 
-module.exports = { Clock };
+/**
+ * Frames at a steady rate. One is skipped when the page has taken the clock past it.
+ * @param {number} fps @returns {(now: number) => number} Gives the time of the next frame.
+ */
+function evenFrames(fps) {
+  const period = 1000 / fps;
+  let tick = 0;
+  // Dividing a frame's own time may give a little more than its number.
+  return (now) => (tick = Math.max(tick + 1, Math.ceil(now / period - 1e-6))) * period;
+}
+
+module.exports = { Clock, evenFrames };

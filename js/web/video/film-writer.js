@@ -13,7 +13,8 @@ const yuvArguments = [
   ...['-filter:v', 'pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709:out_range=tv,format=yuv420p'],
   ...['-colorspace', 'bt709', '-color_primaries', 'bt709', '-color_trc', 'iec61966-2-1', '-color_range', 'tv'],
 ];
-const paletteFilter = 'split[a][b];[a]palettegen[palette];[b][palette]paletteuse=dither=bayer:diff_mode=rectangle';
+const paletteFilter =
+  'split[a][b];[a]palettegen[palette];[b][palette]paletteuse=dither=bayer:bayer_scale=4:diff_mode=rectangle';
 
 /**
  * By extension. Each uses FFmpeg's default codec for the container.
