@@ -65,3 +65,15 @@ test("WebGL's constants are there, and its contexts are not", async (t) => {
   ];
   assert.deepEqual(await inPage(t, body), [0x1406, 0x140b, false, null]);
 });
+
+test('adopted sheets move boxes, and the variables of linked sheets can be read', async (t) => {
+  const body = ({ canvas }) => {
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync('canvas { width: var(--Side) }');
+    const before = canvas.clientWidth;
+    document.adoptedStyleSheets = [...document.adoptedStyleSheets, sheet];
+    return [before, canvas.clientWidth, getComputedStyle(canvas).getPropertyValue('--Side')];
+  };
+  const options = { head: '<link rel=stylesheet href=a.css>', files: { 'site/a.css': ':root { --Side: 7px }' } };
+  assert.deepEqual(await inPage(t, body, options), [4, 7, '7px']);
+});

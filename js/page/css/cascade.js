@@ -36,6 +36,9 @@ const browserSheet = `
 
 const inlineDeclarations = cached((text) => splitStatements(text).map(({ head }) => head));
 
+/** @param {CSSStyleSheet} sheet */
+const textOfSheet = (sheet) => [...sheet.cssRules].map(({ cssText }) => cssText).join('\n');
+
 class Cascade {
   /** @type {Map<Element, Rule[]>} */
   #matches = new Map();
@@ -67,6 +70,7 @@ class Cascade {
             ? sheets.fromAddress(element.getAttribute('href') ?? '', base)
             : sheets.fromText(element.textContent ?? '', base),
         ),
+      ...(root.adoptedStyleSheets ?? []).map((sheet) => sheets.fromText(textOfSheet(sheet), base)),
     ];
     for (const rule of lists.flat()) {
       for (const element of select(root, rule.selector)) {

@@ -1,5 +1,5 @@
 'use strict';
-// The sizes and places of elements, as scripts ask for them.
+// The sizes, places and styles of elements, as scripts ask for them.
 
 const { contentBox, noBox, toDomRect } = require('../../web/dom/boxes.js');
 const { ancestry } = require('../../web/dom/input.js');
@@ -65,8 +65,51 @@ function elementAt(layout, x, y) {
 }
 
 /** @param {any} window @param {Layout} layout */
+function defineAdoptedSheets(window, layout) {
+  /** @type {WeakMap<object, CSSStyleSheet[]>} */
+  const adoptedSheets = new WeakMap();
+  for (const { prototype } of [window.Document, window.ShadowRoot]) {
+    addMembers(prototype, {
+      get adoptedStyleSheets() {
+        if (!adoptedSheets.has(this)) adoptedSheets.set(this, new window.Array());
+        return adoptedSheets.get(this) ?? [];
+      },
+      set adoptedStyleSheets(sheets) {
+        adoptedSheets.set(this, window.Array.from(sheets));
+        layout.invalidate();
+      },
+    });
+  }
+}
+
+/** @param {any} window @param {Layout} layout */
+function defineComputedStyle(window, layout) {
+  const { getComputedStyle } = window;
+  /** @param {Element} element */
+  window.getComputedStyle = (element) => {
+    const style = getComputedStyle.call(window, element);
+    /** @param {string | symbol} name */
+    function read(name) {
+      const measure = typeof name === 'string' && usedLengths.get(name.replaceAll('-', '').toLowerCase());
+      const box = measure && layout.boxOf(element);
+      return box ? `${measure(box, style)}px` : undefined;
+    }
+    /** The DOM library reads no linked sheets, where variables are often declared. @param {string} name */
+    const getPropertyValue = (name) =>
+      (`${name}`.startsWith('--') ? layout.styles.get(element)?.variable(name) : read(name)) ||
+      style.getPropertyValue(name);
+    return new Proxy(style, {
+      get(_, name) {
+        if (name === 'getPropertyValue') return getPropertyValue;
+        return typeof style[name] === 'function' ? style[name].bind(style) : (read(name) ?? style[name]);
+      },
+    });
+  };
+}
+
+/** @param {any} window @param {Layout} layout */
 function defineMetrics(window, layout) {
-  const { document, getComputedStyle } = window;
+  const { document } = window;
   for (const [name, measure] of Object.entries(metrics)) {
     addMembers((name.startsWith('offset') ? window.HTMLElement : window.Element).prototype, {
       get [name]() {
@@ -92,24 +135,8 @@ function defineMetrics(window, layout) {
       return root;
     },
   });
-
-  /** @param {Element} element */
-  window.getComputedStyle = (element) => {
-    const style = getComputedStyle.call(window, element);
-    /** @param {string | symbol} name */
-    function read(name) {
-      const measure = typeof name === 'string' && usedLengths.get(name.replaceAll('-', '').toLowerCase());
-      const box = measure && layout.boxOf(element);
-      return box ? `${measure(box, style)}px` : undefined;
-    }
-    const getPropertyValue = (/** @type {string} */ name) => read(name) ?? style.getPropertyValue(name);
-    return new Proxy(style, {
-      get(_, name) {
-        if (name === 'getPropertyValue') return getPropertyValue;
-        return typeof style[name] === 'function' ? style[name].bind(style) : (read(name) ?? style[name]);
-      },
-    });
-  };
+  defineAdoptedSheets(window, layout);
+  defineComputedStyle(window, layout);
 }
 
 module.exports = { defineMetrics, elementAt };

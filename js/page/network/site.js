@@ -89,9 +89,9 @@ class Site {
     if (installed) return installed;
     if (this.allowNet) return url;
     const advice = address
-      ? `To serve it from node_modules, run: ${installCommand(address)}`
-      : 'Or save it beside the page.';
-    throw new TypeError(`${url.href} is on the network, which a page can use only with --allow-net. ${advice}`);
+      ? `Add --allow-net, or have it served from node_modules by running: ${installCommand(address)}`
+      : 'Add --allow-net, or save it beside the page.';
+    throw new TypeError(`${url.href} is on the network. ${advice}`);
   }
 
   /** @type {(given: URL) => Promise<Found>} */
