@@ -280,7 +280,8 @@ function checkError(error) {
   const expected =
     error instanceof Planned ||
     error instanceof DOMException ||
-    /^(GPU|The texture|Cannot convert object|Cannot perform)/.test(error.message);
+    // The last three are the engine's own, from converting a value: V8's two, and that of Bun's.
+    /^(GPU|The texture|Cannot convert object|Cannot perform|Underlying ArrayBuffer)/.test(error.message);
   if (!expected) throw error;
 }
 

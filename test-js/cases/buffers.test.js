@@ -94,8 +94,9 @@ test('what is written to a range that the program detaches still reaches the buf
   const { gpu, warnings } = createQuiet();
   const own = await openDevice(gpu);
   const words = Int32Array.of(1, 2, 3, 4);
+  const byteStream = () => new ReadableStream({ type: 'bytes', start: (bytes) => bytes.enqueue(words.slice()) });
   const ways = [
-    (range) => new Blob([words]).stream().getReader({ mode: 'byob' }).read(new Uint8Array(range)),
+    (range) => byteStream().getReader({ mode: 'byob' }).read(new Uint8Array(range)),
     ...(ArrayBuffer.prototype.transfer ? [(range) => new Int32Array(range.transfer()).set(words)] : []),
   ];
   for (const fill of ways) {
