@@ -174,6 +174,8 @@ struct AssignStmt : Stmt {
   const Expr* target = nullptr;
   const Expr* value = nullptr;
   std::optional<BinaryOp> op;
+  // For `v.zx = ...`: a Swizzle, which says which components of the target are meant. None of them comes twice.
+  const Expr* swizzle = nullptr;
 };
 
 // A call, or a phony assignment of a value, pointer, texture or sampler.

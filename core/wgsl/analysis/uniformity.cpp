@@ -281,7 +281,8 @@ class UniformityAnalysis {
   void assign(const AssignStmt& statement, Node flow) {
     const Expr& target = *statement.target;
     Node old = valueOf(target, flow);
-    if (statement.op) old = contentsOf(target, old, target.access);
+    const bool keepsSome = statement.swizzle && statement.swizzle->type != target.type;
+    if (statement.op || keepsSome) old = contentsOf(target, old, target.access);
     const Node value = valueOf(*statement.value, flow);
     if (target.space == AddressSpace::Function) store(target, graph_.add({old, value}, Cause::Assignment, &target));
   }

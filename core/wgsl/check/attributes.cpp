@@ -22,6 +22,7 @@ constexpr std::string_view kLanguageFeatures[] = {
     "immediate_address_space",
     "fragment_depth",
     "buffer_view",
+    "swizzle_assignment",
 };
 
 // The GPUFeatureName of each Extension.

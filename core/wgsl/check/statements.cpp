@@ -5,6 +5,7 @@
 #include "wgsl/check/attributes.h"
 #include "wgsl/check/declarations.h"
 #include "wgsl/check/expressions.h"
+#include "wgsl/check/swizzle_target.h"
 #include "wgsl/limits.h"
 
 namespace ngpu::wgsl {
@@ -22,9 +23,8 @@ void absorbBreak(Behaviors& behaviors) {
 
 [[noreturn, gnu::noinline]] void rejectTarget(const Expr& target) {
   const Expr* base = &target;
-  while (base->kind == ExprKind::Element || base->kind == ExprKind::Index) base = &base->operand(0);
-  if (base->kind == ExprKind::Swizzle)
-    reject(target.span, "cannot assign to a swizzle of several components; assign each one, or the whole vector");
+  while (base->kind == ExprKind::Element || base->kind == ExprKind::Index || base->kind == ExprKind::Swizzle)
+    base = &base->operand(0);
   if (target.type->kind == TypeKind::Pointer)
     reject(target.span, "cannot assign to a pointer; use '*' to assign to what it points to");
   if (base->kind != ExprKind::Variable || target.type->isHandle())
@@ -127,9 +127,7 @@ class StatementChecker {
     return statement;
   }
 
-  Expr* checkTarget(const ast::Expr& syntax) {
-    Expr* target = checkExpression(context_, syntax);
-    if (!target->isReference) rejectTarget(*target);
+  void checkTarget(const Expr* target) {
     if (target->access == Access::Read) {
       reject(target->span, "cannot assign to '{}', which is read-only{}", rootOf(*target)->name,
              std::string_view(target->space == AddressSpace::Storage ? "; declare it with <storage, read_write>" : ""));
@@ -138,19 +136,21 @@ class StatementChecker {
       reject(target->span, "an atomic cannot be assigned; use atomicStore(&..., value)");
     if (!target->type->is(Trait::Constructible)) reject(target->span, "{} cannot be assigned as a whole", target->type);
     context_.usage.noteAccess(*target, Touch::Write);
-    return target;
   }
 
   [[gnu::noinline]] const Stmt* checkAssignment(const ast::AssignStmt& syntax) {
-    Expr* target = checkTarget(*syntax.target);
-    const Type* type = target->type;
+    Expr* left = checkExpression(context_, *syntax.target);
+    const auto [target, swizzle] = left->isReference ? SwizzleTarget{left} : resolveSwizzleTarget(context_, *left);
+    if (!target) rejectTarget(*left);
+    checkTarget(target);
+    const Type* type = left->type;
     if (!syntax.value && (!type->isScalar() || !isInteger(type->scalar)))
       reject(syntax.span, "only i32 and u32 can be incremented and decremented, but this is {}", type);
     Expr* value = syntax.value ? checkValue(context_, *syntax.value)
                                : makeConstant(context_, context_.evaluator.scalar(type->scalar, {.i = 1}), syntax.span);
     if (syntax.op) {
       const Span span{target->span.begin, value->span.end};
-      const Type* result = makeBinary(context_, *syntax.op, load(context_, target), value, span)->type;
+      const Type* result = makeBinary(context_, *syntax.op, load(context_, left), value, span)->type;
       if (result != type) reject(span, "'{}' gives {}, which cannot be assigned to {}", *syntax.op, result, type);
     } else {
       convert(context_, value, type, "the assigned value");
@@ -160,6 +160,7 @@ class StatementChecker {
     statement->target = target;
     statement->value = value;
     statement->op = syntax.op;
+    statement->swizzle = swizzle;
     return statement;
   }
 

@@ -121,8 +121,20 @@ class Translator {
   void assign(const AssignStmt& source) {
     Node* target = expression(*source.target);
     Node* old = source.op ? b_.load(target) : nullptr;
+    if (old && source.swizzle) old = swizzle(old, *source.swizzle);
     Node* value = expression(*source.value);
-    b_.store(target, source.op ? b_.binary(*source.op, old, value) : value);
+    if (old) value = b_.binary(*source.op, old, value);
+    if (!source.swizzle) return b_.store(target, value);
+    for (uint32_t i = 0; i < value->type->lanes; i++) {
+      Node* component = b_.element(target, source.swizzle->component(i));
+      b_.store(component, b_.element(value, i));
+    }
+  }
+
+  Node* swizzle(Node* vector, const Expr& pattern) {
+    Node* node = b_.emit(Op::Swizzle, {vector}, pattern.type);
+    node->number = pattern.index;
+    return node;
   }
 
   void branch(const IfStmt& source) {
@@ -176,11 +188,8 @@ class Translator {
         Node* base = expression(source.operand(0));
         return b_.part(base, b_.convert(expression(source.operand(1)), ScalarKind::U32));
       }
-      case ExprKind::Swizzle: {
-        Node* node = b_.emit(Op::Swizzle, {expression(source.operand(0))}, source.type);
-        node->number = source.index;
-        return node;
-      }
+      case ExprKind::Swizzle:
+        return swizzle(expression(source.operand(0)), source);
       case ExprKind::Unary:
         return b_.unary(source.unaryOp, expression(source.operand(0)));
       case ExprKind::Binary:

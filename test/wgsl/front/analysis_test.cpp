@@ -101,6 +101,9 @@ TEST(Uniformity, Values) {
 TEST(Uniformity, Variables) {
   const std::initializer_list<Case> cases = {
       {"v = varies; v = same; syncIf(v);"},
+      {"var w = vec3(varies); w.zxy = vec3(same); syncIf(w.x);"},
+      {"var w = vec3(varies); w.xy = vec2(same); syncIf(w.x);", "uniform control flow"},
+      {"var w = vec3(same); w.xy[varies] = same; syncIf(w.z);", "uniform control flow"},
       {"v = varies; v += same; syncIf(v);", "uniform control flow"},
       {"if varies > 0 { v = 1; } syncIf(v);", "uniform control flow"},
       {"v = varies; if same > 0 { v = 1; } else { v = 2; } syncIf(v);"},
