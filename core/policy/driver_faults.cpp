@@ -77,11 +77,26 @@ constexpr Row kFaults[] = {
                .remedy = "Compute shaders reach their storage buffers through device addresses.",
                .mitigate = inBackend<AddressStorageBuffers>}},
     {.drivers = {Lavapipe},
-     .since = {25},
-     .fault = {.id = "unrolling-compiles-slowly",
-               .symptom = "The driver unrolls nested loops into code that takes minutes to compile.",
-               .remedy = "Large loops are kept rolled.",
-               .mitigate = [](Mitigations& m) { m.shaders.unrollBudget = 1000; }}},
+     .fault =
+         {.id = "unrolling-compiles-slowly",
+          .symptom =
+              "The driver unrolls nested loops, and stores of whole arrays, into code that takes minutes to compile.",
+          .remedy = "Large loops are kept rolled, and large arrays are zeroed and copied by loops.",
+          .mitigate =
+              [](Mitigations& m) {
+                m.shaders.unrollBudget = 1000;
+                m.shaders.maxBytesStoredAtOnce = 512;
+              }}},
+    {.drivers = {SwiftShader},
+     .fault = {.id = "array-stores-compile-slowly",
+               .symptom = "The driver takes seconds to compile the zeroing of a workgroup array, or a store of a whole "
+                          "array, and every invocation zeroes all of the workgroup's memory.",
+               .remedy = "Shaders zero and copy large arrays in loops.",
+               .mitigate =
+                   [](Mitigations& m) {
+                     m.shaders.workarounds.add(ZeroWorkgroupsByStores);
+                     m.shaders.maxBytesStoredAtOnce = 512;
+                   }}},
     {.drivers = {Lavapipe},
      .fault = {.id = "frames-churn-the-heap",
                .symptom =
@@ -121,12 +136,14 @@ constexpr Row kFaults[] = {
     {.drivers = {SwiftShader},
      .fault = {.id = "large-arrays-end-the-process",
                .symptom = "The driver ends the process for a shader with 128 KiB of function and private arrays, or "
-                          "with about 1,500 calls that read texels.",
-               .remedy = "A pipeline with over 112 KiB of such arrays fails, and each such call counts as 112 bytes.",
+                          "with about 1,500 calls that read texels, or with as much in values.",
+               .remedy = "A pipeline with over 112 KiB of such arrays fails, and each such call counts as 112 bytes. "
+                         "So does one that may need over 124 KiB with its values.",
                .mitigate =
                    [](Mitigations& m) {
                      m.shaders.maxArrayBytes = 112 << 10;
                      m.shaders.arrayBytesPerTexelCall = 112;
+                     m.shaders.maxFrameBytes = 124 << 10;
                    }}},
 
     // No hardware was at hand for the rows below. They follow what other implementations and the drivers report.

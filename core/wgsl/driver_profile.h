@@ -12,6 +12,10 @@ namespace ngpu::wgsl {
 enum class ShaderWorkaround : uint8_t {
   // Under per-sample shading, the driver gives the w of the position at the pixel's centre, so it is not moved there.
   KeepPositionW,
+  // Negation and abs() of f32 are done on the sign bit.
+  EditSignBits,
+  // The shader zeroes its workgroup variables by itself, and does not leave that to the driver.
+  ZeroWorkgroupsByStores,
 };
 
 // It is hashed as bytes, so it has no padding.
@@ -29,6 +33,8 @@ struct DriverProfile {
   // A larger array is zeroed or copied by a loop. The default is all that the specification promises a function, so
   // portable shaders get no extra loop.
   uint32_t maxBytesStoredAtOnce = 8192;
+  // How many bytes of stack one invocation can have for its arrays, texel calls and values together. 0: any number.
+  uint64_t maxFrameBytes = 0;
   EnumSet<ShaderWorkaround> workarounds;
 };
 

@@ -3,6 +3,7 @@
 
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
+const { create } = require('navigator-gpu');
 const { dispatch, evaluate, getDevice, requireFeature } = require('./support.js');
 
 const MIN = -(2 ** 31);
@@ -50,6 +51,64 @@ test('floats saturate when they become integers', () =>
     ['round(fzero + 2.5)', 2],
     ['smoothstep(fzero + 4, 0, 1) * 32', 27],
   ]));
+
+test('signed integers wrap around', () =>
+  assertValues('const highest = 2147483647i;', [
+    ['highest + (zero + 1)', MIN],
+    ['highest + (zero + 1) > highest', 0],
+    ['(zero - 2) - highest', 2 ** 31 - 1],
+    ['(highest + zero) * 2 / 2', -1],
+    ['-(zero - highest - 1)', MIN],
+    ['(zero + 3) << 31', MIN],
+    ['abs(vec2(zero - 5, 6)).x', 5],
+    ['dot(vec2(highest + zero, 1), vec2(1, 1))', MIN],
+  ]));
+
+for (const [type, inputs, tolerance] of [
+  ['f32', [0, 0.5, 9, 20, 89, 93.4, 1e4, 1e20, 3e38], 1e-3],
+  ['f16', [0, 0.5, 4, 6, 11.5, 300, 60000], 2e-2],
+]) {
+  test(`hyperbolic functions of ${type} overflow only where their result does`, async (t) => {
+    if (type === 'f16' && !(await requireFeature(t, 'shader-f16'))) return;
+    const names = ['tanh', 'sinh', 'cosh', 'asinh', 'acosh'];
+    const xs = Float32Array.from(inputs.flatMap((x) => [x, -x]));
+    const code = `${type === 'f16' ? 'enable f16;' : ''}
+      @group(0) @binding(0) var<storage, read_write> out: array<array<f32, ${names.length}>>;
+      @group(0) @binding(1) var<storage> xs: array<f32>;
+      @compute @workgroup_size(${xs.length}) fn main(@builtin(local_invocation_index) i: u32) {
+        out[i] = array(${names.map((name) => `f32(${name}(vec2(${type}(xs[i]))).y)`)});
+      }`;
+    const results = await dispatch(code, new Float32Array(xs.length * names.length), { inputs: [xs] });
+    results.forEach((got, i) => {
+      const [name, x] = [names[i % names.length], xs[Math.floor(i / names.length)]];
+      const expected = Math[name](x);
+      if (!(Math.abs(expected) < (type === 'f16' ? 65504 : 3.4e38))) return;
+      assert.ok(Math.abs(got - expected) <= tolerance * Math.max(1, Math.abs(expected)), `${name}(${x}) gave ${got}`);
+    });
+  });
+}
+
+test('swizzles can be assigned to', async () => {
+  assert.ok(create().wgslLanguageFeatures.has('swizzle_assignment'));
+  const code = `requires swizzle_assignment;
+    @group(0) @binding(0) var<storage, read_write> out: array<vec4u>;
+    override one = 1;
+    var<private> calls = 0u;
+    fn next() -> u32 { calls++; return calls; }
+    fn flip(p: ptr<function, vec4u>) { p.xz = p.zx; }
+    @compute @workgroup_size(1) fn main() {
+      var v = out[0];
+      flip(&v);
+      v.yw *= 10u;
+      out[0].wzyx = v;
+      out[next()].wyx.zx += vec2(100, 200);
+      out[2].zy.y = 7;
+      out[2].wx[next() - 2] = 8;
+      out[2].yx[one]++;
+    }`;
+  const values = await dispatch(code, Uint32Array.of(1, 2, 3, 4, 1, 2, 3, 4, 1, 2, 3, 4));
+  assert.deepEqual(values, [40, 1, 20, 3, 101, 2, 3, 204, 2, 7, 3, 8]);
+});
 
 test('f16 computes and converts', async (t) => {
   if (!(await requireFeature(t, 'shader-f16'))) return;

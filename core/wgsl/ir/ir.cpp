@@ -25,6 +25,15 @@ Range rangeOf(const Node* node) {
   return {std::max(whole.low, node->range.low), std::min(whole.high, node->range.high)};
 }
 
+bool hasComputedIndex(const Node* pointer) {
+  for (; pointer->op == Op::Element || pointer->op == Op::Index; pointer = pointer->operands[0]) {
+    if (pointer->op == Op::Index && pointer->operands[1]->op != Op::Constant) return true;
+  }
+  return false;
+}
+
+uint64_t componentsOf(const Type* type) { return !type ? 0 : type->lanes ? type->lanes : std::max(type->size / 4, 1u); }
+
 Node* rootOf(Node* node) {
   while (node->op == Op::Element || node->op == Op::Index || isBufferView(*node)) node = node->operands[0];
   return node;

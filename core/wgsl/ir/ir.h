@@ -124,6 +124,7 @@ struct Node {
 
   bool isPointer() const { return space != Space::None; }
   bool is(Builtin which) const { return (op == Op::Builtin || op == Op::Texture) && builtin == which; }
+  bool is(UnaryOp which) const { return op == Op::Unary && unaryOp == which; }
   bool is(BinaryOp which) const { return op == Op::Binary && binaryOp == which; }
   Node*& argument(TextureRole role) const { return operands[static_cast<size_t>(role)]; }
 };
@@ -166,6 +167,11 @@ Range rangeOf(ScalarKind kind);
 
 // What the pointer, or the part of a value, is derived from by Element, Index and buffer views.
 Node* rootOf(Node* node);
+
+// Whether the path from the root has an index that is not a constant.
+bool hasComputedIndex(const Node* pointer);
+// The scalars in a value, roughly so for an array or structure. 0 for no type.
+uint64_t componentsOf(const Type* type);
 
 inline bool isIntegerValue(const Node& node) {
   return node.type && !node.isPointer() && node.type->lanes && isInteger(node.type->scalar);

@@ -21,13 +21,6 @@ bool accessesStorage(const Node& node) {
   return (node.op == Op::Load || node.op == Op::Store) && node.operands[0]->space == Space::Storage;
 }
 
-bool hasComputedIndex(const Node* pointer) {
-  for (; pointer->op != Op::Global; pointer = pointer->operands[0]) {
-    if (pointer->op == Op::Index && pointer->operands[1]->op != Op::Constant) return true;
-  }
-  return false;
-}
-
 Node* pointerAt(Builder& b, Node* address, const Type* type) {
   Node* pointer = b.builtin(Builtin::Bitcast, type, {address});
   pointer->space = Space::Physical;

@@ -6,6 +6,7 @@
 // it turns the indices of small arrays into constants.
 #include <algorithm>
 
+#include "wgsl/ir/loop_allowance.h"
 #include "wgsl/passes/passes.h"
 
 namespace ngpu::wgsl::ir {
@@ -21,8 +22,7 @@ constexpr uint64_t kGatheredComponent = 8;
 constexpr uint64_t kTextureCall = 100;
 constexpr uint64_t kSubgroupComponent = 20;
 constexpr uint64_t kBarrier = 200;
-
-uint64_t componentsOf(const Type* type) { return !type ? 1 : type->lanes ? type->lanes : std::max(type->size / 4, 1u); }
+constexpr uint64_t kMaxWeight = UINT32_MAX;  // Past any budget, and far from overflow.
 
 uint64_t weightOfAccess(Space space, const Type* type) {
   switch (space) {
@@ -63,6 +63,7 @@ uint64_t weightOf(const Node& node) {
 void budgetUnrolling(Module& module) {
   const uint64_t budget = module.options.driver.unrollBudget;
   if (!budget) return;
+  LoopAllowance allowance(module);
   std::vector<uint64_t> weights(module.functionStore.size());
   for (const Function* function : module.functions) {
     struct Open {
@@ -77,8 +78,10 @@ void budgetUnrolling(Module& module) {
       const auto [loop, weight] = open.back();
       open.pop_back();
       const uint64_t iterations = loop->number ? loop->number : kMaxUnrolledIterations;
-      loop->staysRolled |= iterations > 1 && (iterations > kMaxUnrolledIterations || weight * iterations > budget);
-      open.back().weight += loop->staysRolled ? weight : weight * iterations;
+      const bool isTooLong = iterations > kMaxUnrolledIterations;
+      loop->staysRolled |=
+          isTooLong || (iterations > 1 && weight * iterations > budget && allowance.take(*loop, iterations));
+      open.back().weight += loop->staysRolled ? weight : std::min(weight * iterations, kMaxWeight);
     }
     weights[function->id] = open[0].weight;
   }

@@ -51,26 +51,36 @@ uint64_t arrayBytesOf(const Node& variable) {
   return type->is(Trait::HasArray) || type->size > kLargestInRegisters ? type->size : 0;
 }
 
-Status checkTexelCalls(const Module& module, const Extent& entry, uint64_t bytesLeft) {
-  const uint32_t bytesEach = module.options.driver.arrayBytesPerTexelCall;
-  if (entry.texelCalls * bytesEach <= bytesLeft) return {};
-  return fail(ErrorKind::Internal,
-              "With its calls inlined, '{}' has {} calls that read or write texels. Beside its arrays, this driver has "
-              "room for {}.",
-              module.entry().name, entry.texelCalls, bytesLeft / bytesEach);
-}
-
-Status checkArrayBytes(const Module& module, const Extent& entry) {
+// Arrays, texel calls and values share one stack frame. The message names the first that does not fit.
+Status checkFrame(const Module& module, const Extent& entry) {
+  const DriverProfile& driver = module.options.driver;
   uint64_t bytes = entry.arrayBytes;
   for (const Node* global : module.globals) {
     if (global->space == Space::Private) bytes += arrayBytesOf(*global);
   }
-  if (bytes <= module.options.driver.maxArrayBytes)
-    return checkTexelCalls(module, entry, module.options.driver.maxArrayBytes - bytes);
-  return fail(ErrorKind::Internal,
-              "With its calls inlined, '{}' needs {} bytes of arrays for each invocation. The limit on this driver is "
-              "{}. Keep large arrays in a buffer.",
-              module.entry().name, bytes, module.options.driver.maxArrayBytes);
+  if (bytes > driver.maxArrayBytes) {
+    return fail(
+        ErrorKind::Internal,
+        "With its calls inlined, '{}' needs {} bytes of arrays for each invocation. The limit on this driver is "
+        "{}. Keep large arrays in a buffer.",
+        module.entry().name, bytes, driver.maxArrayBytes);
+  }
+  const uint64_t texelBytes = entry.texelCalls * driver.arrayBytesPerTexelCall;
+  if (bytes + texelBytes > driver.maxArrayBytes) {
+    return fail(
+        ErrorKind::Internal,
+        "With its calls inlined, '{}' has {} calls that read or write texels. Beside its arrays, this driver has "
+        "room for {}.",
+        module.entry().name, entry.texelCalls, (driver.maxArrayBytes - bytes) / driver.arrayBytesPerTexelCall);
+  }
+  if (!driver.maxFrameBytes) return {};
+  bytes += texelBytes + estimateBytesOfValues(module);
+  if (bytes <= driver.maxFrameBytes) return {};
+  return fail(
+      ErrorKind::Internal,
+      "With its calls inlined, '{}' may need {} bytes of stack for each invocation. The limit on this driver is "
+      "{}. Split the shader, or write repeated code as a loop.",
+      module.entry().name, bytes, driver.maxFrameBytes);
 }
 
 // By function id. It stops after the first function that has too many operations, so that no count can overflow.
@@ -148,7 +158,7 @@ Status checkLoweredLimits(const Module& module) {
   NGPU_TRY(checkValueSizes(module));
   const std::vector<Extent> extents = measureInlined(module, operationsAsLowered);
   NGPU_TRY(checkExtents(module, extents));
-  return checkArrayBytes(module, extents[module.entry().id]);
+  return checkFrame(module, extents[module.entry().id]);
 }
 
 }  // namespace ngpu::wgsl::ir

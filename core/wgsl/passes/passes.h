@@ -23,13 +23,19 @@ void addressBuffers(Module& module);
 void boundTexels(Module& module);
 void lowerTextures(Module& module);
 void defineIntegers(Module& module);
+void tameHyperbolics(Module& module);
 void expandOperations(Module& module);
+void wrapSignedIntegers(Module& module);
+void editSignBits(Module& module);
 void removeDeadCode(Module& module);
 void budgetUnrolling(Module& module);
 void flattenControlFlow(Module& module);
 
 // How deep a driver may nest control flow, at most, once it has inlined calls and turned jumps into branches.
 uint32_t estimateNesting(const Module& module);
+
+// How much stack the values of one invocation take on SwiftShader, at most. The inlined size must have been checked.
+uint64_t estimateBytesOfValues(const Module& module);
 
 // After every step: fails for a shader that has grown too large to go on with, and may have been left half made.
 Status checkGrowth(const Module& module);
