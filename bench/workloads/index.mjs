@@ -6,3 +6,6 @@ import * as render from './render.mjs';
 
 /** @type {Record<string, import('./common.mjs').Workload>} */
 export const workloads = { ...compute, ...render, ...libraries };
+
+/** These run without the driver's cache of compiled shaders. */
+export const COLD_WORKLOADS = ['model'];

@@ -1,5 +1,10 @@
 // Whole libraries, unmodified. Each is loaded only by its own workload.
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import v8 from 'node:v8';
 import { now, sample, timeWork } from './common.mjs';
 
 /** @typedef {import('./common.mjs').Workload} Workload */
@@ -60,6 +65,58 @@ export async function tfjs(_, { scale }) {
     return { 'later predictions, ms': now() - start };
   });
   return { 'first prediction, ms': first, ...warm };
+}
+
+/** @type {<T>(work: () => Promise<T>) => Promise<[T, number]>} */
+async function withCpuTime(work) {
+  const before = process.cpuUsage();
+  const result = await work();
+  const { user, system } = process.cpuUsage(before);
+  return [result, (user + system) / 1000];
+}
+
+/**
+ * LiteRT.js: MediaPipe's pretrained selfie segmenter, whose 42 shaders the driver has never seen.
+ * @type {Workload}
+ */
+export async function model(_, { scale }) {
+  const modules = fileURLToPath(new URL('../node_modules', import.meta.url));
+  // Otherwise V8 optimises the WebAssembly in the background, and that counts as CPU time.
+  v8.setFlagsFromString('--liftoff-only');
+  // LiteRT.js loads its Emscripten module as a worker would.
+  const importScripts = (/** @type {string} */ file) => {
+    const load = new Function('require', '__filename', '__dirname', `${readFileSync(file)}; return ModuleFactory`);
+    Object.assign(globalThis, { ModuleFactory: load(createRequire(file), file, dirname(file)) });
+  };
+  Object.assign(globalThis, { importScripts });
+  const { loadLiteRt, loadAndCompile, Tensor } = await library('@litertjs/core');
+  await loadLiteRt(`${modules}/@litertjs/core/wasm/`);
+  const file = new Uint8Array(readFileSync(`${modules}/@mediapipe/selfie_segmentation/selfie_segmentation.tflite`));
+
+  // A head and shoulders in front of a wall.
+  const picture = new Float32Array(256 * 256 * 3).map((_, i) => {
+    const [x, y] = [Math.floor(i / 3) % 256, Math.floor(i / 768)];
+    if (Math.hypot(x - 128, (y - 100) * 0.8) < 42) return [0.85, 0.62, 0.5][i % 3];
+    return Math.hypot((x - 128) * 0.9, y - 256) < 105 ? [0.1, 0.15, 0.4][i % 3] : 0.9 - y / 1500;
+  });
+  /** @type {(segmenter: any) => Promise<Float32Array>} */
+  const segment = async (segmenter) => {
+    const [mask] = await segmenter.run([new Tensor(picture, [1, 256, 256, 3])]);
+    return (await mask.data()).slice();
+  };
+
+  const expected = await segment(await loadAndCompile(file, { accelerator: 'wasm' }));
+  const [[segmenter, actual], first] = await withCpuTime(async () => {
+    const segmenter = await loadAndCompile(file, { accelerator: 'webgpu' });
+    return [segmenter, await segment(segmenter)];
+  });
+  assert.ok(segmenter.isFullyAccelerated);
+  assert.ok(expected.some((value) => value > 0.1));
+  assert.ok(expected.every((value, i) => Math.abs(actual[i] - value) < 1e-3));
+  const warm = await sample(5 * scale, async () => ({
+    'later result, CPU ms': (await withCpuTime(() => segment(segmenter)))[1],
+  }));
+  return { 'first result, CPU ms': first, ...warm };
 }
 
 /**
