@@ -35,6 +35,12 @@ policy::Options optionsOf(Napi::Object given) {
     options.blocklist.push_back({textOf(rule.Get("vendor")), textOf(rule.Get("architecture")), textOf(rule.Get("name")),
                                  textOf(rule.Get("driverBelow"))});
   });
+  forEachItem(given.Get("diagnostics"), [&](Napi::Value item) {
+    const std::string name = textOf(item);
+    options.checksBounds |= name == "bounds";
+    options.checksRaces |= name == "races";
+    options.printsFromShaders |= name == "print";
+  });
   if (const Napi::Value index = given.Get("adapterIndex"); !index.IsNull()) options.adapterIndex = u32Of(index);
   if (const Napi::Value budget = given.Get("memoryBudget"); !budget.IsNull()) options.memoryBudget = u64Of(budget);
   if (const auto limit = given.Get("lossLimit").As<Napi::Object>(); !limit.IsNull()) {

@@ -12,6 +12,16 @@ Napi::Value failureToJs(Napi::Env env, ErrorKind kind, std::string_view message)
   return objectOf(env, {{"kind", toJs(env, kErrorKinds[static_cast<size_t>(kind)])}, {"message", toJs(env, message)}});
 }
 
+Napi::Value findingToJs(Napi::Env env, const protocol::Finding& finding) {
+  return objectOf(env, {{"kind", toJs(env, finding.kind)},
+                        {"place", toJs(env, finding.place)},
+                        {"message", toJs(env, finding.message)},
+                        {"label", toJs(env, finding.label)},
+                        {"line", toJs(env, finding.line)},
+                        {"column", toJs(env, finding.column)},
+                        {"count", toJs(env, finding.count)}});
+}
+
 struct PayloadToJs {
   Napi::Env env;
 
@@ -25,6 +35,9 @@ struct PayloadToJs {
     return objectOf(env, {{"reason", toJs(env, nameOf(loss.reason))}, {"message", toJs(env, loss.message)}});
   }
   Napi::Value operator()(event::Messages& messages) const { return toJs(env, messages); }
+  Napi::Value operator()(event::Findings& found) const {
+    return arrayOf(env, found.findings, [this](const protocol::Finding& finding) { return findingToJs(env, finding); });
+  }
   Napi::Value operator()(event::Adapters& found) const { return toJs(env, found); }
 };
 

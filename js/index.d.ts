@@ -59,8 +59,25 @@ export interface Options {
   lossLimit?: { count: number; withinMs: number };
   /** Mixed into every shader, so that no cache, the driver's included, is shared between partitions. */
   cachePartition?: string;
+  /** Checks that cost time, for development and tests. `true` (in the environment, 1) is all of them. Default none. */
+  diagnostics?: boolean | Diagnostic[];
   /** Receives what a browser prints to its console: uncaptured errors, why there is no adapter. Default: stderr, with repeats capped. */
   onWarning?: (message: string) => void;
+}
+
+export type Diagnostic = 'stacks' | 'bounds' | 'races' | 'print' | 'leaks';
+
+export interface Finding {
+  kind: 'bounds' | 'race' | 'print' | 'leak' | 'loop-limit';
+  /** Whole, as it is also passed to onWarning. */
+  message: string;
+  /** Of the shader module, or of the leaked object. */
+  label: string;
+  /** In the shader, from 1. 0 for a leak. */
+  line: number;
+  column: number;
+  /** How often it happened there. */
+  count: number;
 }
 
 /** A new, independent GPU object. A string array is read as the flags of the npm package `webgpu`. */
@@ -80,6 +97,8 @@ export function loseDevice(device: GPUDevice, message?: string): void;
 export function expireAdapters(gpu?: GPU): void;
 /** Bytes held by live buffers and textures, and bytes taken from the driver. */
 export function memoryUsage(device: GPUDevice): { buffers: number; textures: number; reserved: number };
+/** Waits for the work submitted so far, and gives what was found since the last call. */
+export function findings(device: GPUDevice): Promise<Finding[]>;
 
 declare global {
   interface GPUAdapter {

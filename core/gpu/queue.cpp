@@ -5,6 +5,7 @@
 #include "gpu/checks.h"
 #include "gpu/encoding/command_encoder.h"
 #include "gpu/encoding/texel_copy.h"
+#include "gpu/pipeline/shader_reports.h"
 #include "gpu/resources/buffer.h"
 #include "gpu/timeline/device_timeline.h"
 
@@ -32,7 +33,9 @@ Status Queue::submit(std::span<CommandBuffer* const> commandBuffers) {
   Status status = validateSubmit(commandBuffers);
   for (CommandBuffer* commandBuffer : commandBuffers) commandBuffer->setValidity(Validity::Spent);
   NGPU_TRY(std::move(status));
-  return enqueue([this](vulkan::Device& backend) { return backend.submit(lists_); });
+  NGPU_TRY(enqueue([this](vulkan::Device& backend) { return backend.submit(lists_); }));
+  collectReports(device_.timeline());
+  return {};
 }
 
 Status Queue::validateSubmit(std::span<CommandBuffer* const> commandBuffers) {

@@ -9,12 +9,19 @@ constexpr size_t kModuleBytes = 24 << 20;
 constexpr size_t kShaderBytes = 8 << 20;
 constexpr size_t kEntryOverhead = 256;
 
+size_t bytesHeldBy(const CompiledShader& shader) {
+  const wgsl::HiddenData& hidden = shader.hidden;
+  return (shader.spirv.capacity() + hidden.tables.capacity()) * sizeof(uint32_t) +
+         hidden.sites.capacity() * sizeof(wgsl::ReportSite) +
+         (hidden.shader.module ? hidden.shader.module->bytesHeld() : 0);
+}
+
 }  // namespace
 
 Digest ShaderRecipe::key() const {
   Hasher hasher;
   hasher.add(specializationKey, options.writesPointSize, options.multisampled, options.robustBuffers,
-             options.robustImages, options.addressedBuffers.size(), options.driver);
+             options.robustImages, options.addressedBuffers.size(), options.driver, options.checks);
   for (const uint32_t binding : options.bindings) hasher.add(binding);
   return hasher.digest();
 }
@@ -35,23 +42,23 @@ CheckedModule ShaderCache::check(std::string_view source, EnumSet<wgsl::Extensio
   return {std::move(module), key};
 }
 
-Result<Spirv> ShaderCache::compile(const ShaderRecipe& recipe) {
+Result<std::shared_ptr<const CompiledShader>> ShaderCache::compile(const ShaderRecipe& recipe) {
   const Digest key = recipe.key();
   std::unique_lock lock(mutex_);
-  if (Spirv spirv = shaders_.find(key)) return spirv;
+  if (auto shader = shaders_.find(key)) return shader;
   lock.unlock();
 
   counts_.shaders++;
   wgsl::SpirvOptions options = recipe.options;
   options.salt = salt_;
   options.validatesIr = vulkan::debugSwitches().validate;
-  std::vector<uint32_t> words;
-  NGPU_TRY_ASSIGN(words, wgsl::compileToSpirv(recipe.specialization, options));
-  const size_t cost = words.capacity() * sizeof(uint32_t) + kEntryOverhead;
-  Spirv spirv = std::make_shared<const std::vector<uint32_t>>(std::move(words));
+  CompiledShader compiled;
+  NGPU_TRY_ASSIGN(compiled.spirv, wgsl::compileToSpirv(recipe.specialization, options, &compiled.hidden));
+  const size_t cost = bytesHeldBy(compiled) + kEntryOverhead;
+  auto shader = std::make_shared<const CompiledShader>(std::move(compiled));
   lock.lock();
-  shaders_.insert(key, spirv, cost);
-  return spirv;
+  shaders_.insert(key, shader, cost);
+  return shader;
 }
 
 Result<std::vector<uint32_t>> ShaderCache::compileInternal(std::string_view source, const wgsl::DriverProfile& driver) {

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <memory>
 #include <mutex>
+#include <string>
 #include <vector>
 
 #include "base/lru_cache.h"
@@ -16,16 +17,27 @@ struct CheckedModule {
   Digest key;
 };
 
+// How findings name a shader module.
+struct ModuleName {
+  Digest key;
+  std::string label;
+  std::string description;
+};
+
 // One stage of one pipeline, ready to be compiled.
 struct ShaderRecipe {
   wgsl::Specialization specialization;
   wgsl::SpirvOptions options;
   Digest specializationKey;
+  ModuleName module;
 
   Digest key() const;
 };
 
-using Spirv = std::shared_ptr<const std::vector<uint32_t>>;
+struct CompiledShader {
+  std::vector<uint32_t> spirv;
+  wgsl::HiddenData hidden;
+};
 
 class ShaderCache {
  public:
@@ -39,7 +51,7 @@ class ShaderCache {
   explicit ShaderCache(std::string_view partition);
 
   CheckedModule check(std::string_view source, EnumSet<wgsl::Extension> allowed);
-  Result<Spirv> compile(const ShaderRecipe& recipe);
+  Result<std::shared_ptr<const CompiledShader>> compile(const ShaderRecipe& recipe);
   // A module of the backend's own: one entry point, whose resources keep their binding numbers.
   Result<std::vector<uint32_t>> compileInternal(std::string_view source, const wgsl::DriverProfile& driver);
   Counts& counts() { return counts_; }
@@ -49,7 +61,7 @@ class ShaderCache {
   Counts counts_;
   std::mutex mutex_;
   LruCache<std::shared_ptr<const wgsl::Module>> modules_;
-  LruCache<Spirv> shaders_;
+  LruCache<std::shared_ptr<const CompiledShader>> shaders_;
 };
 
 }  // namespace ngpu::gpu

@@ -124,8 +124,12 @@ inline constexpr uint32_t kMaxImmediateSize = 64;
 
 // The push constants that follow the immediates: the viewport's minDepth and maxDepth, as two f32.
 inline constexpr uint32_t kDepthRangeOffset = kMaxImmediateSize;
+// After those, on a device whose shaders may have hidden buffers: two addresses for each stage of a pipeline. Both this
+// offset and the next are multiples of 16, since SPIR-V pads the block before them so.
+inline constexpr uint32_t kHiddenAddressOffset = kDepthRangeOffset + 16;
+inline constexpr uint32_t kHiddenAddressCount = 4;
 // After those, under Workaround::AddressStorageBuffers: the addresses of a compute shader's first storage buffers.
-inline constexpr uint32_t kBufferAddressOffset = kDepthRangeOffset + 2 * sizeof(float);
+inline constexpr uint32_t kBufferAddressOffset = kHiddenAddressOffset + kHiddenAddressCount * sizeof(uint64_t);
 inline constexpr uint32_t kMaxBufferAddresses = 16;
 
 }  // namespace ngpu

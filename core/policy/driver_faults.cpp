@@ -50,8 +50,9 @@ constexpr Row kFaults[] = {
     {.drivers = {Lavapipe},
      .fixedIn = {25},
      .fault = {.id = "loops-end-early",
-               .symptom = "The driver silently ends a shader's loop after 65,535 iterations.",
-               .remedy = "A shader that visibly needs more draws a warning. Split the work, or update the driver.",
+               .symptom = "The driver silently ends loops after 65,535 iterations in all, in one invocation.",
+               .remedy =
+                   "A shader that runs into this draws a warning with the line. Split the work, or update the driver.",
                .response = Response::Warn,
                .mitigate = [](Mitigations& m) { m.shaders.loopIterationLimit = 65535; }}},
     {.drivers = {Lavapipe},
@@ -97,6 +98,11 @@ constexpr Row kFaults[] = {
                      m.shaders.workarounds.add(ZeroWorkgroupsByStores);
                      m.shaders.maxBytesStoredAtOnce = 512;
                    }}},
+    {.drivers = {Lavapipe, SwiftShader},
+     .fault = {.id = "tables-compile-slowly",
+               .symptom = "A constant array of a few thousand elements takes many seconds to compile.",
+               .remedy = "Large constants are read from a buffer.",
+               .mitigate = inShaders<wgsl::ShaderWorkaround::TablesInBuffer>}},
     {.drivers = {Lavapipe},
      .fault = {.id = "frames-churn-the-heap",
                .symptom =

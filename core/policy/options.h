@@ -41,6 +41,10 @@ struct Options {
   uint64_t timestampStepNs = 0;  // 0: exact.
   std::optional<LossLimit> lossLimit;
   std::string cachePartition;
+  // The diagnostics that run in shaders.
+  bool checksBounds = false;
+  bool checksRaces = false;
+  bool printsFromShaders = false;
 };
 
 }  // namespace ngpu::policy

@@ -45,6 +45,17 @@ struct CompilationMessage {
   uint32_t length = 0;
 };
 
+// As Finding in js/index.d.ts, but that the kind may also be "notice", which is only a warning.
+struct Finding {
+  std::string kind;
+  std::string place;  // Equal for findings that are about the same code.
+  std::string message;
+  std::string label;
+  uint32_t line = 0;
+  uint32_t column = 0;
+  uint64_t count = 0;
+};
+
 namespace event {
 
 struct Done {};
@@ -74,6 +85,10 @@ struct Idle {
 struct Mapped {};
 struct Messages {
   std::vector<CompilationMessage> messages;
+};
+// What the shaders of one submission have reported.
+struct Findings {
+  std::vector<Finding> findings;
 };
 struct Adapters {
   std::vector<AdapterDescription> adapters;

@@ -4,6 +4,7 @@
 #include <string>
 #include <unordered_map>
 #include <unordered_set>
+#include <vector>
 
 #include "vulkan/commands/barriers.h"
 #include "vulkan/commands/queue.h"
@@ -54,7 +55,8 @@ class Context {
   ChunkRing scratch;  // Device memory for internal shaders and copies.
   DescriptorBuffer descriptors;
   InternalShaders shaders;
-  Owned<Buffer> zeros;  // Made when a compressed texture is first cleared.
+  std::vector<ReportMemory> reports;  // Until Device::takeReports().
+  Owned<Buffer> zeros;                // Made when a compressed texture is first cleared.
   std::unordered_map<uint32_t, std::unique_ptr<Swapchain>> swapchains;  // By window.
 
  private:

@@ -1,6 +1,8 @@
 // The descriptors that name objects of the backend. Like those of model/descriptors.h they are valid and complete.
 #pragma once
 
+#include <memory>
+
 #include "model/descriptors.h"
 
 namespace ngpu::vulkan {
@@ -31,6 +33,17 @@ struct SlotOfGroup {
   uint32_t slot = 0;
 };
 
+// The buffers that one stage of a pipeline has beside the program's, as wgsl/instrument/reports.h describes them. They
+// need DeviceOptions::hasHiddenBuffers.
+struct HiddenBuffers {
+  uint32_t addressOffset = 0;  // In the push constants.
+  uint64_t reportBytes = 0;
+  std::span<const uint32_t> tables;
+  uint32_t shadowSlots = 0;  // One is zeroed for each workgroup of a dispatch, up to this many.
+  uint64_t shadowSlotBytes = 0;
+  std::shared_ptr<void> owner;  // Keeps `tables` alive, and comes back with the reports.
+};
+
 struct ComputePipelineDescriptor {
   const PipelineLayout* layout = nullptr;
   std::span<const uint32_t> spirv;
@@ -41,6 +54,7 @@ struct ComputePipelineDescriptor {
   uint32_t maxWorkgroupCount = 0;
   // The storage buffers whose addresses the shader expects in its push constants, from kBufferAddressOffset on.
   std::span<const SlotOfGroup> addressedBuffers;
+  std::span<const HiddenBuffers> hidden;
 };
 
 struct RenderPipelineDescriptor {
@@ -53,6 +67,7 @@ struct RenderPipelineDescriptor {
   std::optional<DepthStencilState> depthStencil;
   MultisampleState multisample;
   std::array<std::optional<ColorTargetState>, kMaxColorAttachments> targets;
+  std::span<const HiddenBuffers> hidden;
 };
 
 // One corner of a copy in a texture.

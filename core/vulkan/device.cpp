@@ -59,6 +59,7 @@ Device::Device(OwnedContext context)
       progress_(context_->driver->progress),
       robustBuffers_(context_->driver->robustBuffers),
       robustImages_(context_->driver->robustImages),
+      storesInVertexStage_(context_->driver->storesInVertexStage),
       pushesBufferAddresses_(context_->driver->pushesBufferAddresses) {}
 
 Device::~Device() { shutDown(); }
@@ -170,6 +171,10 @@ Status Device::present(Texture& texture, uint32_t window, const WindowArea& area
 
 void Device::releaseWindow(uint32_t window) {
   if (checkAlive(context_).ok()) context_->swapchains.erase(window);
+}
+
+std::vector<ReportMemory> Device::takeReports() {
+  return context_ ? std::exchange(context_->reports, {}) : std::vector<ReportMemory>();
 }
 
 Status Device::retire() {

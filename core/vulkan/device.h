@@ -13,6 +13,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "base/status.h"
 #include "model/descriptors.h"
@@ -67,6 +68,13 @@ class Mapping {
   Serial readyAt_ = 0;
 };
 
+// What one stage of one pipeline has reported in a submission. It may be read once that has completed.
+struct ReportMemory {
+  std::shared_ptr<void> owner;  // Of its HiddenBuffers.
+  Mapping memory;
+  uint64_t offset = 0;
+};
+
 inline constexpr uint64_t kStagingKept = 64 << 20;
 
 struct MemoryStatistics {
@@ -91,6 +99,8 @@ class Device {
   // Whether the driver keeps accesses within a binding (robustness2), so that shaders need not. Any thread.
   bool robustBuffers() const { return robustBuffers_; }
   bool robustImages() const { return robustImages_; }
+  // Whether vertex shaders can write reports. Any thread.
+  bool storesInVertexStage() const { return storesInVertexStage_; }
   // Whether a compute pipeline may have ComputePipelineDescriptor::addressedBuffers. Any thread.
   bool pushesBufferAddresses() const { return pushesBufferAddresses_; }
 
@@ -138,6 +148,8 @@ class Device {
   // first use. Submits. Fails with Internal where there can be none.
   Status present(Texture& texture, uint32_t window, const WindowArea& area);
   void releaseWindow(uint32_t window);
+  // Those of the submissions since the last call.
+  std::vector<ReportMemory> takeReports();
   // Frees and recycles what finished submissions held.
   Status retire();
 
@@ -161,6 +173,7 @@ class Device {
   std::shared_ptr<Progress> progress_;
   bool robustBuffers_ = false;
   bool robustImages_ = false;
+  bool storesInVertexStage_ = false;
   bool pushesBufferAddresses_ = false;
 };
 

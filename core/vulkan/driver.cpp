@@ -74,7 +74,10 @@ Status Driver::start(const DeviceOptions& options) {
                          adapter.descriptorBuffer.descriptorBufferOffsetAlignment <= RangeAllocator::kGranule;
   pushesBufferAddresses = usesDescriptorBuffer && options.workarounds.has(Workaround::AddressStorageBuffers) &&
                           adapter.limits.maxPushConstantsSize >= kBufferAddressOffset + 8 * kMaxBufferAddresses;
-  enabled.descriptorBuffer.descriptorBuffer = enabled.v12.bufferDeviceAddress = usesDescriptorBuffer;
+  enabled.descriptorBuffer.descriptorBuffer = usesDescriptorBuffer;
+  enabled.v12.bufferDeviceAddress = hasAddresses = usesDescriptorBuffer || options.hasHiddenBuffers;
+  enabled.base.features.vertexPipelineStoresAndAtomics = storesInVertexStage =
+      options.hasHiddenBuffers && adapter.features.base.features.vertexPipelineStoresAndAtomics;
   enabled.link(robustness2, usesDescriptorBuffer);
   std::vector<const char*> extensions;
   if (robustness2) extensions.push_back(VK_EXT_ROBUSTNESS_2_EXTENSION_NAME);

@@ -86,6 +86,8 @@ class Driver {
   bool robustBuffers = false;
   bool robustImages = false;
   bool usesDescriptorBuffer = false;
+  bool hasAddresses = false;  // Whether buffers have device addresses.
+  bool storesInVertexStage = false;
   bool pushesBufferAddresses = false;
   std::atomic<uint32_t> samplerCount = 0;  // Includes those that wait to be destroyed.
   // Shared by pipeline compiles, and held alone to destroy the layouts that they may be reading.

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "wgsl/instrument/passes.h"
 #include "wgsl/ir/print.h"
 #include "wgsl/ir/translate.h"
 #include "wgsl/ir/validate.h"
@@ -19,18 +20,24 @@ struct Pass {
 
 constexpr Pass kPasses[] = {
     {"lowerStageIo", ir::lowerStageIo},
+    {"lowerPrint", ir::lowerPrint},
+    {"checkBounds", ir::checkBounds},
     {"embedSalt", ir::embedSalt},
     // From here on, every pointer can be followed to its variable within its function.
     {"specializePointers", ir::specializePointers},
     {"unpackHalfImmediates", ir::unpackHalfImmediates},
     {"lowerBufferViews", ir::lowerBufferViews},
     {"clampFragDepth", ir::clampFragDepth},
+    {"checkRaces", ir::checkRaces},
+    {"moveTables", ir::moveTables},
     {"zeroVariables", ir::zeroVariables},
     {"splitLargeStores", ir::splitLargeStores},
     {"preservePadding", ir::preservePadding},
     {"spillIndexedValues", ir::spillIndexedValues},
     // The passes above make loops and indices, and those below make none.
     {"findRanges", ir::findRanges},
+    {"watchLoops", ir::watchLoops},
+    {"loadHiddenAddresses", ir::loadHiddenAddresses},
     {"guardLoops", ir::guardLoops},
     {"clampIndices", ir::clampIndices},
     {"addressBuffers", ir::addressBuffers},
@@ -50,6 +57,7 @@ constexpr Pass kPasses[] = {
 Status lower(ir::Module& module, std::vector<IrSnapshot>* history) {
   const auto finish = [&](std::string_view step) -> Status {
     NGPU_TRY(ir::checkGrowth(module));
+    NGPU_TRY(ir::checkHiddenSizes(module));
     if (history) history->push_back({step, ir::print(module)});
     const Status validity = module.options.validatesIr ? ir::validate(module) : Status();
     if (validity.ok()) return {};
@@ -76,11 +84,13 @@ void printChanges(const std::vector<IrSnapshot>& history) {
 
 }  // namespace
 
-Result<std::vector<uint32_t>> compileToSpirv(const Specialization& specialization, const SpirvOptions& options) {
+Result<std::vector<uint32_t>> compileToSpirv(const Specialization& specialization, const SpirvOptions& options,
+                                             HiddenData* hidden) {
   static const bool kPrintsIr = std::getenv("NAVIGATOR_GPU_PRINT_IR");
   if (kPrintsIr) printChanges(traceIr(specialization, options));
   ir::Module module(specialization, options);
   NGPU_TRY(lower(module, nullptr));
+  if (hidden) *hidden = std::move(module.hidden);
   return spirv::write(module);
 }
 

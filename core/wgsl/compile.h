@@ -10,6 +10,7 @@
 
 #include "base/status.h"
 #include "wgsl/driver_profile.h"
+#include "wgsl/instrument/reports.h"
 #include "wgsl/module.h"
 
 namespace ngpu::wgsl {
@@ -20,6 +21,9 @@ struct BindingPoint {
   uint32_t binding = 0;
   bool operator==(const BindingPoint&) const = default;
 };
+
+// What a shader reports as it runs. Without Print, calls of print() are dropped.
+enum class Check : uint8_t { Bounds, Races, Print };
 
 struct SpirvOptions {
   // The Vulkan binding number of each of EntryPoint::resources, in order. The descriptor set is the group.
@@ -34,6 +38,9 @@ struct SpirvOptions {
   // Storage buffers whose device addresses are in the push constants, in this order, 8 bytes each from `addressOffset`.
   std::vector<BindingPoint> addressedBuffers;
   uint32_t addressOffset = 0;
+  // Where the addresses of the hidden buffers start in the push constants. 0: there are none, and so no checks.
+  uint32_t hiddenAddressOffset = 0;
+  EnumSet<Check> checks;
   DriverProfile driver;
   // Unless it is 0, its low 45 bits or more go into the code, so that the driver's cache keeps salts apart.
   uint64_t salt = 0;
@@ -41,8 +48,10 @@ struct SpirvOptions {
   bool validatesIr = false;
 };
 
-// Fails only with an internal error, for a shader past the limits of the back end.
-Result<std::vector<uint32_t>> compileToSpirv(const Specialization& specialization, const SpirvOptions& options);
+// Fails only with an internal error, for a shader past the limits of the back end. `hidden` is needed when the
+// options allow hidden buffers.
+Result<std::vector<uint32_t>> compileToSpirv(const Specialization& specialization, const SpirvOptions& options,
+                                             HiddenData* hidden = nullptr);
 
 struct IrSnapshot {
   std::string_view step;  // "translate", or the name of a pass.

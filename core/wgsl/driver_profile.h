@@ -16,6 +16,8 @@ enum class ShaderWorkaround : uint8_t {
   EditSignBits,
   // The shader zeroes its workgroup variables by itself, and does not leave that to the driver.
   ZeroWorkgroupsByStores,
+  // Large constants are read from a hidden buffer.
+  TablesInBuffer,
 };
 
 // It is hashed as bytes, so it has no padding.

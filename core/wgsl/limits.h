@@ -28,4 +28,7 @@ constexpr uint64_t kStepsPerDescription = 16;
 // Further warnings are dropped.
 constexpr uint32_t kMaxWarnings = 100;
 
+// Of the arguments of one call of print().
+constexpr uint32_t kMaxPrintedBytes = 1 << 20;
+
 }  // namespace ngpu::wgsl

@@ -21,7 +21,8 @@ enum class Extension : uint8_t {
   Subgroups,
   PrimitiveIndex,
   SubgroupSizeControl,
-  AtomicVec2uMinMax
+  AtomicVec2uMinMax,
+  Print,  // The builtin function print(). No directive names it: it is on whenever it is allowed.
 };
 
 // The names for navigator.gpu.wgslLanguageFeatures.

@@ -208,6 +208,7 @@ struct SwitchStmt : Stmt {
 //   initializer; loop { if !condition { break; } body continuing { continuing; break if breakIf; } }
 // `continuing` and `breakIf` may use what the body declares, and are null when control cannot reach them.
 struct LoopStmt : Stmt {
+  Span span;
   const Stmt* initializer = nullptr;
   const Expr* condition = nullptr;
   const BlockStmt* body = nullptr;
@@ -266,6 +267,7 @@ struct Program {
   uint32_t overrideSlotCount = 0;
   uint64_t longestVisibleLoop = 0;
   bool enablesF16 = false;
+  bool callsPrint = false;
   std::vector<const Variable*> globals;  // Each after those that it names.
   std::vector<Uses> globalUses;          // In the order of `globals`.
   std::vector<const Function*> functions;

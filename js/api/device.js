@@ -11,6 +11,8 @@ const { GPUSupportedFeatures } = require('./setlike.js');
 const { Handle, Stream } = require('./stream.js');
 const { INTERNAL, isObject } = require('./webidl.js');
 
+const SHADER_DIAGNOSTICS = ['bounds', 'races', 'print'];
+
 /** The state of a GPUDevice's handle. */
 class Device {
   /** Set at once by destroy() and loseDevice(), before `lost` settles. */
@@ -68,6 +70,8 @@ class Device {
     stream.device.text = label;
     stream.device.state = this;
     this.warn = adapter.host.options.onWarning;
+    /** Whether shaders report, so that the process must not end before their submissions have. */
+    this.awaitsReports = adapter.host.options.diagnostics.some((name) => SHADER_DIAGNOSTICS.includes(name));
     /** @type {Set<string>} */
     this.featureNames = new Set(grant.features);
     this.adapterFeatures = adapter.offer.features;
@@ -109,12 +113,18 @@ class Device {
   #onNotification(type, value) {
     if (type === 'error') this.#reportUncaptured(errorFrom(value));
     else if (type === 'warning') this.warn(value);
+    else if (type === 'findings') this.#reportFindings(value);
     else if (type === 'lost') {
       this.ending = true;
       this.#settleLost(wrap.GPUDeviceLostInfo(value));
       this.#stream.channel.close();
       if (value.reason !== 'destroyed') this.warn(`A device was lost. ${value.message}`);
     }
+  }
+
+  /** @param {object[]} findings */
+  #reportFindings(findings) {
+    for (const finding of findings) for (const observer of observers.finding) observer(finding, this.wrapper);
   }
 
   /** @param {{ message: string }} error */

@@ -11,6 +11,7 @@ const idl = require('./webidl.js');
  * The options that are read here. The addon reads the rest.
  * @typedef {object} HostOptions
  * @property {string} identifiers
+ * @property {string[]} diagnostics
  * @property {((fields: string[]) => boolean | Promise<boolean>) | null} allowUnmask
  * @property {(message: string) => void} onWarning
  * @property {() => Promise<void>} [onNoAdapter] May reject, in place of the warning and the null.

@@ -17,6 +17,8 @@ const observers = {
   deviceCreated: new Set(),
   /** For errors whose event was not cancelled. @type {Set<(error: any, device: GPUDevice) => void>} */
   uncapturedError: new Set(),
+  /** For each occurrence of what a diagnostic finds. @type {Set<(finding: any, device: GPUDevice) => void>} */
+  finding: new Set(),
   /** @type {Set<() => void>} */
   submitted: new Set(),
 };

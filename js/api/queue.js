@@ -14,6 +14,7 @@ const queueSteps = {
     for (const commandBuffer of commandBuffers) commandBuffer.spend();
     self.stream.flush();
     self.stream.wordsSinceSubmit = 0;
+    if (self.stream.device.state.awaitsReports) queueSteps.onSubmittedWorkDone(self);
     if (observers.submitted.size > 0) for (const observer of observers.submitted) observer();
   },
 

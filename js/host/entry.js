@@ -19,6 +19,7 @@ const { providers } = require('../api/hooks.js');
 const { GPUSupportedFeatures, WGSLLanguageFeatures } = require('../api/setlike.js');
 const { toDOMString } = require('../api/webidl.js');
 const { unknownAdapterError } = require('./dawn-flags.js');
+const { findings } = require('./findings.js');
 const { resolveOptions } = require('./options.js');
 const { GPUCanvasContext } = require('../api/canvas-context.js');
 
@@ -97,4 +98,4 @@ function memoryUsage(device) {
   return addon().memoryUsage(stream.native);
 }
 
-module.exports = { create, expireAdapters, globals, gpu, install, listAdapters, loseDevice, memoryUsage };
+module.exports = { create, expireAdapters, findings, globals, gpu, install, listAdapters, loseDevice, memoryUsage };

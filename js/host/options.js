@@ -24,6 +24,7 @@ const { createWarningPrinter, isolate } = require('./warnings.js');
  * @property {number} timestampStepNs 0 for exact.
  * @property {{ count: number, withinMs: number } | null} lossLimit
  * @property {string} cachePartition
+ * @property {string[]} diagnostics
  * @property {(message: string) => void} onWarning Never throws.
  */
 
@@ -116,6 +117,9 @@ const boolean = scalar(
   (value) => typeof value === 'boolean',
   (text) => BOOLEAN_WORDS.get(text.toLowerCase()) ?? text,
 );
+/** @param {string} text */
+const splitList = (text) => text.split(/[\s,]+/).filter(Boolean);
+
 const string = scalar('a string', (value) => typeof value === 'string', String);
 const word = scalar('a string that is not empty', (value) => typeof value === 'string' && value !== '');
 const callback = scalar('a function', (value) => typeof value === 'function');
@@ -146,6 +150,18 @@ const lossLimit = {
   },
 };
 
+const DIAGNOSTICS = ['stacks', 'bounds', 'races', 'print', 'leaks'];
+
+/** @type {Kind} */
+const diagnostics = {
+  check(value, name) {
+    if (typeof value === 'boolean') return value ? [...DIAGNOSTICS] : [];
+    if (!Array.isArray(value)) refuse(name, `true, false, or an array of ${quoted(DIAGNOSTICS)}`, value);
+    return listOf(oneOf(DIAGNOSTICS)).check(value, name);
+  },
+  parse: (text) => BOOLEAN_WORDS.get(text.toLowerCase()) ?? splitList(text),
+};
+
 /** @type {Record<keyof ResolvedOptions, Kind>} */
 const KINDS = {
   preset: oneOf(['trusted', 'untrusted']),
@@ -160,7 +176,7 @@ const KINDS = {
   identifiers: oneOf(['full', 'masked', 'none']),
   allowUnmask: callback,
   limits: oneOf(['native', 'tiered', 'minimum']),
-  hideFeatures: { ...listOf(feature), parse: (text) => text.split(/[\s,]+/).filter(Boolean) },
+  hideFeatures: { ...listOf(feature), parse: splitList },
   watchdogMs: milliseconds,
   memoryBudget: number('a number of bytes, 0 or more', (value) => value >= 0),
   timestampStepNs: number(
@@ -169,6 +185,7 @@ const KINDS = {
   ),
   lossLimit,
   cachePartition: string,
+  diagnostics,
   onWarning: callback,
 };
 
@@ -189,6 +206,7 @@ const trusted = () => ({
   timestampStepNs: 0,
   lossLimit: null,
   cachePartition: '',
+  diagnostics: [],
   onWarning: createWarningPrinter(),
 });
 

@@ -1,5 +1,7 @@
 #include "gpu/pipeline/compiled_pipeline.h"
 
+#include "gpu/pipeline/shader_reports.h"
+
 namespace ngpu::gpu {
 namespace {
 
@@ -39,7 +41,11 @@ uint32_t mostWorkgroupsOf(const wgsl::Specialization& shader) {
 Digest PipelineRecipe::key() const {
   Hasher hasher;
   hasher.add(layout->key(), shaders.size());
-  for (const ShaderRecipe& shader : shaders) hasher.add(shader.key());
+  for (const ShaderRecipe& shader : shaders) {
+    hasher.add(shader.key());
+    // Findings carry the label, so with checks on, modules that differ only in that share no pipeline.
+    if (!shader.options.checks.empty()) hasher.addText(shader.module.label);
+  }
   if (render) addRenderState(hasher, *render);
   return hasher.digest();
 }
@@ -54,8 +60,12 @@ Status CompiledPipeline::build(const vulkan::Device& backend, ShaderCache& shade
 }
 
 Status CompiledPipeline::buildOnce(const vulkan::Device& backend, ShaderCache& shaders) {
-  std::array<Spirv, 2> stages;
-  for (size_t i = 0; i < recipe_.shaders.size(); i++) NGPU_TRY_ASSIGN(stages[i], shaders.compile(recipe_.shaders[i]));
+  std::array<std::shared_ptr<const CompiledShader>, 2> stages;
+  std::vector<vulkan::HiddenBuffers> hidden;
+  for (size_t i = 0; i < recipe_.shaders.size(); i++) {
+    NGPU_TRY_ASSIGN(stages[i], shaders.compile(recipe_.shaders[i]));
+    if (!stages[i]->hidden.isEmpty()) hidden.push_back(hiddenBuffersOf(recipe_.shaders[i], stages[i]));
+  }
   shaders.counts().pipelines++;
 
   if (!recipe_.render) {
@@ -63,17 +73,19 @@ Status CompiledPipeline::buildOnce(const vulkan::Device& backend, ShaderCache& s
     std::vector<vulkan::SlotOfGroup> addressed;
     for (const auto& [group, slot] : recipe_.shaders[0].options.addressedBuffers) addressed.push_back({group, slot});
     NGPU_TRY_ASSIGN(compute_, backend.createComputePipeline({.layout = recipe_.layout->backend(),
-                                                             .spirv = *stages[0],
+                                                             .spirv = stages[0]->spirv,
                                                              .subgroupSize = shader.subgroupSize,
                                                              .workgroupInvocations = invocationsOf(shader),
                                                              .maxWorkgroupCount = mostWorkgroupsOf(shader),
-                                                             .addressedBuffers = addressed}));
+                                                             .addressedBuffers = addressed,
+                                                             .hidden = hidden}));
     return {};
   }
   vulkan::RenderPipelineDescriptor descriptor = recipe_.render->descriptor;
   descriptor.layout = recipe_.layout->backend();
-  descriptor.vertexSpirv = *stages[0];
-  if (stages[1]) descriptor.fragmentSpirv = *stages[1];
+  descriptor.vertexSpirv = stages[0]->spirv;
+  if (stages[1]) descriptor.fragmentSpirv = stages[1]->spirv;
+  descriptor.hidden = hidden;
   descriptor.vertexBuffers = recipe_.render->vertexBuffers;
   descriptor.vertexAttributes = recipe_.render->vertexAttributes;
   NGPU_TRY_ASSIGN(render_, backend.createRenderPipeline(descriptor));

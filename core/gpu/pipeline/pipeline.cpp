@@ -1,6 +1,7 @@
 #include "gpu/pipeline/pipeline.h"
 
 #include "gpu/pipeline/shader_module.h"
+#include "gpu/pipeline/shader_reports.h"
 #include "gpu/pipeline/stage_bindings.h"
 #include "gpu/timeline/device_timeline.h"
 
@@ -32,6 +33,8 @@ Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, c
   recipe.options.driver = device().timeline().adapter().offer.mitigations.shaders;
 
   const CheckedModule& checked = stage.module->checked();
+  allowHiddenBuffers(device().timeline(), entryPoint.stage, recipe.options);
+  recipe.module = {checked.key, std::string(stage.module->label()), describe(*stage.module)};
   Hasher hasher;
   hasher.add(checked.key).addText(entryPoint.name);
   std::vector<wgsl::OverrideValue> constants;

@@ -15,11 +15,7 @@ constexpr std::pair<FeatureName, wgsl::Extension> kExtensions[] = {
     {FeatureName::AtomicVec2uMinMax, wgsl::Extension::AtomicVec2uMinMax},
 };
 
-constexpr std::string_view kStageNames[] = {"vertex", "fragment", "compute"};
-
 }  // namespace
-
-std::string_view nameOf(wgsl::Stage stage) { return kStageNames[static_cast<size_t>(stage)]; }
 
 EnumSet<wgsl::Extension> extensionsOf(FeatureSet features) {
   EnumSet<wgsl::Extension> extensions;
@@ -43,7 +39,9 @@ event::Messages messagesOf(const wgsl::Module& module) {
 
 Status ShaderModule::init(const GPUShaderModuleDescriptor& descriptor) {
   DeviceTimeline& timeline = device().timeline();
-  checked_ = timeline.host().shaders().check(descriptor.code, extensionsOf(device().capabilities().features()));
+  EnumSet<wgsl::Extension> allowed = extensionsOf(device().capabilities().features());
+  if (timeline.host().options().printsFromShaders) allowed.add(wgsl::Extension::Print);
+  checked_ = timeline.host().shaders().check(descriptor.code, allowed);
   const wgsl::Module& module = *checked_.module;
   weight_.set(timeline.host().eventSink().heldBytes, module.bytesHeld());
   if (!module.ok()) return invalid("The WGSL has errors.\n{}", module.formatDiagnostics());

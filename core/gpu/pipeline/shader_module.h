@@ -26,7 +26,6 @@ class ShaderModule final : public ObjectOf<ObjectKind::ShaderModule> {
   CollectorWeight weight_;
 };
 
-std::string_view nameOf(wgsl::Stage stage);
 EnumSet<wgsl::Extension> extensionsOf(FeatureSet features);
 protocol::event::Messages messagesOf(const wgsl::Module& module);
 

@@ -1,6 +1,7 @@
 #include "gpu/timeline/device_lifecycle.h"
 
 #include "base/assert.h"
+#include "gpu/pipeline/shader_reports.h"
 #include "gpu/timeline/device_timeline.h"
 #include "platform/memory.h"
 
@@ -21,6 +22,7 @@ Status DeviceLifecycle::openBackend() {
                             .limits = device.limits(),
                             .timestampStepNs = adapter.host->options().timestampStepNs,
                             .workarounds = adapter.offer.mitigations.backend,
+                            .hasHiddenBuffers = needsHiddenBuffers(adapter),
                             .compileShader = [&adapter](std::string_view source) {
                               return adapter.host->shaders().compileInternal(source, adapter.offer.mitigations.shaders);
                             }});

@@ -31,6 +31,7 @@ struct DeviceOptions {
   Limits limits = defaultLimits(FeatureLevel::Core);
   uint64_t timestampStepNs = 0;
   Workarounds workarounds;
+  bool hasHiddenBuffers = false;  // Whether pipelines may have HiddenBuffers.
   // Compiles one of the backend's own shaders, when first needed, on the device's thread. The source has one compute
   // entry point, and each resource keeps its @binding number.
   std::function<Result<std::vector<uint32_t>>(std::string_view wgsl)> compileShader;

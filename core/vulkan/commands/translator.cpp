@@ -9,6 +9,7 @@
 #include "vulkan/commands/attachments.h"
 #include "vulkan/commands/bound_state.h"
 #include "vulkan/commands/copies.h"
+#include "vulkan/commands/hidden_buffers.h"
 #include "vulkan/commands/indirect.h"
 #include "vulkan/resources/buffer.h"
 #include "vulkan/resources/queries.h"
@@ -23,9 +24,10 @@ constexpr size_t kCommandsInLargePass = 128;
 class Translator {
  public:
   explicit Translator(Context& context)
-      : context_(context), vk_(context.vk), commands_(context.queue.commands()), state_(context) {}
+      : context_(context), vk_(context.vk), commands_(context.queue.commands()), state_(context), hidden_(context) {}
 
   Status translate(const CommandList& list);
+  void finish() { hidden_.finish(); }
 
  private:
   void translateCommon(const Command& command, BindPoint& point);
@@ -35,7 +37,7 @@ class Translator {
   Status computePass(const Command*& command);
   Status renderPass(const Command*& command);
 
-  Status prepareDispatch(Buffer* indirect);
+  Status prepareDispatch(Buffer* indirect, uint64_t workgroups);
   Status dispatchIndirect(const cmd::DispatchIndirect& dispatch);
 
   // These two go up to `end` or to the end of the pass, whichever comes first.
@@ -47,6 +49,7 @@ class Translator {
   const DeviceFunctions& vk_;
   VkCommandBuffer commands_;
   BoundState state_;
+  HiddenBufferBinder hidden_;
 
   // Of the current render pass.
   QuerySet* occlusionSet_ = nullptr;
@@ -141,7 +144,7 @@ Status Translator::computePass(const Command*& command) {
       case Dispatch: {
         const auto [x, y, z] = command->as<cmd::Dispatch>();
         if (x == 0 || y == 0 || z == 0) break;
-        NGPU_TRY(prepareDispatch(nullptr));
+        NGPU_TRY(prepareDispatch(nullptr, uint64_t{x} * y * z));
         vk_.vkCmdDispatch(commands_, x, y, z);
         break;
       }
@@ -155,13 +158,14 @@ Status Translator::computePass(const Command*& command) {
   return writeTimestamp(timestamps, timestamps.endIndex);
 }
 
-Status Translator::prepareDispatch(Buffer* indirect) {
+Status Translator::prepareDispatch(Buffer* indirect, uint64_t workgroups) {
   UsageScope& scope = context_.scope;
   scope.begin(ShaderStage::kCompute);
   for (uint32_t left = state_.compute.pipeline().layout().neededGroups(); left != 0; left &= left - 1) {
     NGPU_TRY(scope.add(state_.compute.group(std::countr_zero(left))));
   }
   if (indirect) NGPU_TRY(scope.addInput(*indirect, VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT));
+  NGPU_TRY(hidden_.bindForDispatch(state_.compute.pipeline(), workgroups));
   scope.synchronize();
   return state_.applyForDispatch();
 }
@@ -170,7 +174,7 @@ Status Translator::dispatchIndirect(const cmd::DispatchIndirect& dispatch) {
   IndirectArguments arguments{dispatch.buffer, dispatch.offset};
   NGPU_TRY(
       checkDispatch(context_, arguments, static_cast<ComputePipeline&>(state_.compute.pipeline()).maxWorkgroupCount));
-  NGPU_TRY(prepareDispatch(arguments.buffer));
+  NGPU_TRY(prepareDispatch(arguments.buffer, UINT64_MAX));
   vk_.vkCmdDispatchIndirect(commands_, arguments.buffer->handle(), arguments.offset);
   return {};
 }
@@ -283,6 +287,7 @@ Status Translator::recordDraws(const Command*& command, const Command* end) {
       }
       case SetRenderPipeline:
         state_.graphics.setPipeline(*command->as<cmd::SetRenderPipeline>().pipeline);
+        NGPU_TRY(hidden_.bindForDraws(state_.graphics.pipeline()));
         break;
       case SetVertexBuffer:
         state_.set(command->as<cmd::SetVertexBuffer>());
@@ -328,6 +333,7 @@ Status Translator::recordDraws(const Command*& command, const Command* end) {
 Status translate(Context& context, std::span<const CommandList* const> lists) {
   Translator translator(context);
   for (const CommandList* list : lists) NGPU_TRY(translator.translate(*list));
+  translator.finish();
   return {};
 }
 

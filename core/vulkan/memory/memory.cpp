@@ -142,8 +142,8 @@ Result<MemoryBlock*> MemoryAllocator::addBlock(uint32_t type, MemoryUse use, uin
   const void* const dedication = dedicatedTo ? &dedicated : nullptr;
   const VkMemoryAllocateFlagsInfo flags{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, dedication,
                                         VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
-  const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
-                                  driver.usesDescriptorBuffer ? &flags : dedication, size, type};
+  const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, driver.hasAddresses ? &flags : dedication,
+                                  size, type};
   auto block = std::make_shared<MemoryBlock>(driver_);
   NGPU_TRY(NGPU_VK_CREATE(driver, vkAllocateMemory, info, block->handle_));
   block->size_ = size;

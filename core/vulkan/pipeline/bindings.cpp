@@ -157,6 +157,7 @@ Result<Owned<PipelineLayout>> PipelineLayout::create(Context& context, std::span
     if (!group->isEmpty()) layout->neededGroups_ |= 1 << i;
   }
   VkPushConstantRange constants = kPushConstants;
+  if (context.driver->hasAddresses) constants.size = kBufferAddressOffset;
   if (context.driver->pushesBufferAddresses) constants.size += kMaxBufferAddresses * sizeof(VkDeviceAddress);
   const VkPipelineLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
                                         .setLayoutCount = static_cast<uint32_t>(groups.size()),

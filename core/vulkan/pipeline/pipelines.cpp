@@ -128,9 +128,11 @@ constexpr VkPipelineViewportStateCreateInfo kViewportState{
 
 }  // namespace
 
-Pipeline::Pipeline(const std::shared_ptr<Driver>& driver, VkPipeline handle, const PipelineLayout& layout)
+Pipeline::Pipeline(const std::shared_ptr<Driver>& driver, VkPipeline handle, const PipelineLayout& layout,
+                   std::span<const HiddenBuffers> hiddenBuffers)
     : driver_(driver), handle_(handle), layout_(layout) {
   driver->addPipeline(handle);
+  for (const HiddenBuffers& stage : hiddenBuffers) hidden.push_back({stage});
 }
 
 Pipeline::~Pipeline() {
@@ -169,7 +171,7 @@ Result<Owned<ComputePipeline>> ComputePipeline::create(const std::shared_ptr<Dri
                                          .layout = descriptor.layout->handle()};
   VkPipeline handle = VK_NULL_HANDLE;
   NGPU_TRY(NGPU_VK(*driver, vkCreateComputePipelines, VK_NULL_HANDLE, 1, &info, nullptr, &handle));
-  Owned<ComputePipeline> pipeline(new ComputePipeline(driver, handle, *descriptor.layout));
+  Owned<ComputePipeline> pipeline(new ComputePipeline(driver, handle, *descriptor.layout, descriptor.hidden));
   pipeline->maxWorkgroupCount = descriptor.maxWorkgroupCount;
   pipeline->addressedBuffers.assign(descriptor.addressedBuffers.begin(), descriptor.addressedBuffers.end());
   return pipeline;
@@ -219,7 +221,7 @@ Result<Owned<RenderPipeline>> RenderPipeline::create(const std::shared_ptr<Drive
                                           .layout = descriptor.layout->handle()};
   VkPipeline handle = VK_NULL_HANDLE;
   NGPU_TRY(NGPU_VK(*driver, vkCreateGraphicsPipelines, VK_NULL_HANDLE, 1, &info, nullptr, &handle));
-  return Owned<RenderPipeline>(new RenderPipeline(driver, handle, *descriptor.layout));
+  return Owned<RenderPipeline>(new RenderPipeline(driver, handle, *descriptor.layout, descriptor.hidden));
 }
 
 }  // namespace ngpu::vulkan

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "vulkan/device.h"
 #include "vulkan/driver.h"
 
 namespace ngpu::vulkan {
@@ -11,7 +12,16 @@ class Queue;
 
 class Pipeline {
  public:
-  Pipeline(const std::shared_ptr<Driver>& driver, VkPipeline handle, const PipelineLayout& layout);
+  // All but `wanted` is HiddenBufferBinder's.
+  struct HiddenStage {
+    HiddenBuffers wanted;
+    Owned<Buffer> tables;
+    Serial lastUse = 0;
+    VkDeviceAddress reports = 0;  // In that submission.
+  };
+
+  Pipeline(const std::shared_ptr<Driver>& driver, VkPipeline handle, const PipelineLayout& layout,
+           std::span<const HiddenBuffers> hiddenBuffers);
   Pipeline(const Pipeline&) = delete;
   Pipeline& operator=(const Pipeline&) = delete;
   ~Pipeline();
@@ -19,6 +29,8 @@ class Pipeline {
   VkPipeline handle() const { return handle_; }
   const PipelineLayout& layout() const { return layout_; }
   void markUsed(Queue& queue);
+
+  std::vector<HiddenStage> hidden;  // Of the stages that have any.
 
  private:
   std::weak_ptr<Driver> driver_;

@@ -18,8 +18,8 @@ constexpr uint64_t kLargestHostZeroing = 256 << 10;
 
 VkBufferCreateInfo createInfo(const Driver& driver, uint64_t size, bool isStaging) {
   VkBufferUsageFlags usage = kUsage;
-  if (driver.usesDescriptorBuffer)
-    usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | (isStaging ? Buffer::kDescriptorUsage : 0);
+  if (driver.hasAddresses) usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+  if (driver.usesDescriptorBuffer && isStaging) usage |= Buffer::kDescriptorUsage;
   return {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = size, .usage = usage};
 }
 
@@ -105,7 +105,7 @@ Status Buffer::createHandle(bool isStaging) {
     return bound;
   }
   handle_ = handle;
-  if (driver.usesDescriptorBuffer) {
+  if (driver.hasAddresses) {
     const VkBufferDeviceAddressInfo info{VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, nullptr, handle};
     address_ = driver.vk.vkGetBufferDeviceAddress(driver.device, &info);
   }

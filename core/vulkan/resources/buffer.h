@@ -26,7 +26,7 @@ class Buffer final : public DeviceChild {
 
   // Null until it has been prepared.
   VkBuffer handle() const { return handle_; }
-  // Likewise, and only where descriptors are kept in buffers.
+  // Likewise, and only where Driver::hasAddresses.
   VkDeviceAddress address() const { return address_; }
   // Its size with the padding.
   uint64_t capacity() const { return capacity_; }

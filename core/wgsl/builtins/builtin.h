@@ -196,9 +196,11 @@ enum class Builtin : uint8_t {
   QuadSwapDiagonal,
   QuadSwapX,
   QuadSwapY,
+  // Not of the standard: see Extension::Print.
+  Print,
 };
 
-constexpr uint32_t kBuiltinCount = static_cast<uint32_t>(Builtin::QuadSwapY) + 1;
+constexpr uint32_t kBuiltinCount = static_cast<uint32_t>(Builtin::Print) + 1;
 
 constexpr bool isTextureBuiltin(Builtin builtin) {
   return builtin >= Builtin::TextureDimensions && builtin <= Builtin::TextureStore;

@@ -192,6 +192,7 @@ constexpr Operation kBuiltins[] = {
     {"quadSwapDiagonal", kConcreteUnary, {}, {}, Effect::SubgroupVaried},
     {"quadSwapX", kConcreteUnary, {}, {}, Effect::SubgroupVaried},
     {"quadSwapY", kConcreteUnary, {}, {}, Effect::SubgroupVaried},
+    {"print", {}},
 };
 static_assert(std::size(kBuiltins) == kBuiltinCount);
 

@@ -66,6 +66,7 @@ constexpr std::string_view kRules[] = {"derivative_uniformity", "subgroup_unifor
 std::span<const std::string_view> languageFeatures() { return kLanguageFeatures; }
 
 void checkDirectives(Context& context, EnumSet<Extension> allowed) {
+  if (allowed.has(Extension::Print)) context.enabled.add(Extension::Print);
   for (const ast::Word& name : context.syntax.enabled) {
     const size_t index = chooseAmong(kExtensionNames, name.text, name.span, "extension");
     if (!allowed.has(static_cast<Extension>(index))) {

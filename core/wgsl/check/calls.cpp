@@ -102,6 +102,28 @@ void convertForBitcast(Context& context, Expr* argument, const Type* result) {
   return finishNode(context, call, arguments, operation.fold ? Phase::Constant : Phase::Runtime);
 }
 
+[[gnu::noinline]] Expr* checkPrint(Context& context, const ast::CallExpr& syntax, std::span<Expr*> arguments) {
+  if (!context.enabled.has(Extension::Print)) {
+    reject(syntax.callee->span,
+           "'print' is not declared; to print from a shader, pass the option diagnostics: ['print'], or set "
+           "NAVIGATOR_GPU_DIAGNOSTICS=print");
+  }
+  if (!syntax.callee->templateArguments.empty()) reject(syntax.callee->span, "'print' takes no template arguments");
+  uint64_t bytes = 0;
+  for (Expr* argument : arguments) {
+    convertTo(context, argument, context.types.concrete(argument->type));
+    if (!argument->type->is(Trait::Constructible))
+      reject(argument->span, "cannot print {}; only scalars, vectors, matrices, arrays and structures", argument->type);
+    bytes += argument->type->size;
+  }
+  if (bytes > kMaxPrintedBytes)
+    reject(syntax.span, "the arguments of 'print' take {} bytes, and the limit is {}", bytes, kMaxPrintedBytes);
+  context.program.callsPrint = true;
+  Expr* call = makeNode(context, ExprKind::Builtin, nullptr, arguments, syntax.span);
+  call->builtin = Builtin::Print;
+  return finishNode(context, call, arguments, Phase::Runtime);
+}
+
 }  // namespace
 
 Expr* checkCall(Context& context, const ast::CallExpr& syntax, bool isStatement) {
@@ -131,7 +153,8 @@ Expr* checkCall(Context& context, const ast::CallExpr& syntax, bool isStatement)
     mustBeUsed = ast::find(declaration->attributes, ast::AttributeKind::MustUse);
   } else {
     const auto builtin = static_cast<Builtin>(predeclared.code);
-    call = checkBuiltinCall(context, syntax, builtin, arguments);
+    call = builtin == Builtin::Print ? checkPrint(context, syntax, arguments)
+                                     : checkBuiltinCall(context, syntax, builtin, arguments);
     mustBeUsed = call->type && operationOf(builtin).effect != Effect::Atomic;
   }
   if (isStatement && mustBeUsed) rejectUnused(syntax);

@@ -248,6 +248,7 @@ class StatementChecker {
   const Stmt* checkLoop(const ast::LoopStmt& syntax) {
     const ScopedValue filters(context_.filters, filtersWith(context_, syntax.filters));
     auto* loop = make<LoopStmt>(StmtKind::Loop);
+    loop->span = syntax.span;
     if (syntax.initializer) loop->initializer = check(*syntax.initializer);
     loop->firstWrite = context_.usage.writes().size();
     if (syntax.condition) loop->condition = checkCondition(*syntax.condition);

@@ -8,6 +8,7 @@
 // Types and constants are those of the checked program, which must outlive the IR.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <deque>
 #include <span>
@@ -118,9 +119,11 @@ struct Node {
     const Variable* variable;
     Function* callee;
     const SwitchStmt* cases;
+    const LoopStmt* loop;  // Null if a pass made the loop.
   };
-  Range range;                  // What findRanges() has proven. Read it through rangeOf().
-  Node* replacement = nullptr;  // See rewrite().
+  const Expr* source = nullptr;  // Of an access to memory, a part or a texel, and of print(), unless a pass made it.
+  Range range;                   // What findRanges() has proven. Read it through rangeOf().
+  Node* replacement = nullptr;   // See rewrite().
 
   bool isPointer() const { return space != Space::None; }
   bool is(Builtin which) const { return (op == Op::Builtin || op == Op::Texture) && builtin == which; }
@@ -159,6 +162,8 @@ struct Module {
   std::vector<Node*> globals;
   std::vector<Function*> functions;  // Callees before their callers, so the entry point is last.
   std::deque<Function> functionStore;
+  HiddenData hidden;
+  std::array<Node*, kHiddenBufferCount> hiddenAddresses = {};  // Private variables, made on first use.
 };
 
 // The range of an integer scalar or vector: exact for a constant, and never wider than its type.

@@ -120,14 +120,17 @@ class Translator {
 
   void assign(const AssignStmt& source) {
     Node* target = expression(*source.target);
-    Node* old = source.op ? b_.load(target) : nullptr;
+    Node* old = source.op ? from(*source.target, b_.load(target)) : nullptr;
     if (old && source.swizzle) old = swizzle(old, *source.swizzle);
     Node* value = expression(*source.value);
     if (old) value = b_.binary(*source.op, old, value);
-    if (!source.swizzle) return b_.store(target, value);
+    const auto store = [&](Node* pointer, Node* stored) {
+      from(*source.target, b_.emit(Op::Store, {pointer, stored}));
+    };
+    if (!source.swizzle) return store(target, value);
     for (uint32_t i = 0; i < value->type->lanes; i++) {
       Node* component = b_.element(target, source.swizzle->component(i));
-      b_.store(component, b_.element(value, i));
+      store(component, b_.element(value, i));
     }
   }
 
@@ -158,7 +161,7 @@ class Translator {
 
   void loop(const LoopStmt& source) {
     if (source.initializer) statement(*source.initializer);
-    b_.emit(Op::Loop);
+    b_.emit(Op::Loop)->loop = &source;
     if (source.condition) b_.breakIf(b_.unary(UnaryOp::Not, expression(*source.condition)));
     block(source.body);
     b_.emit(Op::Continuing);
@@ -170,6 +173,12 @@ class Translator {
     }
   }
 
+  // The builder may give back a node that it made for an earlier expression.
+  static Node* from(const Expr& source, Node* node) {
+    if (!node->source) node->source = &source;
+    return node;
+  }
+
   Node* expression(const Expr& source) {
     if (source.phase != Phase::Runtime) return b_.constant(valueOf(specialization_, source));
     switch (source.kind) {
@@ -178,15 +187,15 @@ class Translator {
       case ExprKind::Variable:
         return source.variable->isGlobal ? global(*source.variable) : locals_[source.variable->id];
       case ExprKind::Load:
-        return b_.load(expression(source.operand(0)));
+        return from(source, b_.load(expression(source.operand(0))));
       case ExprKind::AddressOf:
       case ExprKind::Deref:
         return expression(source.operand(0));
       case ExprKind::Element:
-        return b_.element(expression(source.operand(0)), source.index);
+        return from(source, b_.element(expression(source.operand(0)), source.index));
       case ExprKind::Index: {
         Node* base = expression(source.operand(0));
-        return b_.part(base, b_.convert(expression(source.operand(1)), ScalarKind::U32));
+        return from(source, b_.part(base, b_.convert(expression(source.operand(1)), ScalarKind::U32)));
       }
       case ExprKind::Swizzle:
         return swizzle(expression(source.operand(0)), source);
@@ -203,8 +212,8 @@ class Translator {
       case ExprKind::Call:
         return call(*declared_.functions[source.function], operands(source));
       case ExprKind::Builtin:
-        return isTextureBuiltin(source.builtin) ? textureCall(source, operands(source))
-                                                : builtinCall(source, operands(source));
+        return from(source, isTextureBuiltin(source.builtin) ? textureCall(source, operands(source))
+                                                             : builtinCall(source, operands(source)));
     }
     return nullptr;
   }

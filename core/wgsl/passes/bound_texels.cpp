@@ -7,9 +7,7 @@
 #include "wgsl/passes/passes.h"
 
 namespace ngpu::wgsl::ir {
-namespace {
 
-// The number of values that an argument of the call may have.
 Node* extentOf(Builder& b, const Node& call, TextureRole role) {
   Node* texture = call.argument(TextureRole::Texture);
   if (role == TextureRole::Level) return b.texture(Builtin::TextureNumLevels, u32Type(), texture);
@@ -19,6 +17,8 @@ Node* extentOf(Builder& b, const Node& call, TextureRole role) {
   size->argument(TextureRole::Level) = call.argument(TextureRole::Level);
   return size;
 }
+
+namespace {
 
 bool mayBeOutOfBounds(const Node* argument) { return argument && rangeOf(argument).high > 0; }
 

@@ -31,6 +31,10 @@ void removeDeadCode(Module& module);
 void budgetUnrolling(Module& module);
 void flattenControlFlow(Module& module);
 
+class Builder;
+// The number of values that an argument of a texture call may have.
+Node* extentOf(Builder& b, const Node& call, TextureRole role);
+
 // How deep a driver may nest control flow, at most, once it has inlined calls and turned jumps into branches.
 uint32_t estimateNesting(const Module& module);
 
