@@ -1,4 +1,4 @@
-// Mapped buffers. JS gets copies of their bytes, and never the driver's memory.
+// Mapped buffers. JS gets a copy of their bytes, or a loan of memory that holds a copy: never the buffer's own memory.
 //
 // A range is an external ArrayBuffer, which Node does not let postMessage() take away. Its memory is shared with its
 // finalizer, so it lasts as long as any ArrayBuffer can reach it.
@@ -28,14 +28,14 @@ class Block {
   uint8_t* const start_;
 };
 
-// What one ArrayBuffer holds. Node runs its finalizer only in a later tick, so detaching lets go of the block sooner.
+// What one ArrayBuffer holds. Node runs its finalizer only in a later tick, so detaching lets go of the memory sooner.
 struct RangeShare {
-  std::shared_ptr<Block> block;
+  protocol::LentBytes memory;
   std::shared_ptr<LiveRanges> live;
 
   void release() {
-    if (block) live->erase(block->start());
-    block.reset();
+    if (memory.owner) live->erase(memory.bytes.data());
+    memory = {};
   }
 };
 
@@ -45,29 +45,39 @@ namespace {
 // between mappings, as touching fresh pages costs more than copying into them.
 using BlockBox = Box<std::shared_ptr<Block>>;
 
-// (size, block): gives undefined in a runtime that forbids external ArrayBuffers. Zeroed, unless the block was used
-// before.
+// Gives undefined in a runtime that forbids external ArrayBuffers.
+Napi::Value rangeOver(Napi::Env env, const protocol::LentBytes& memory) {
+  auto* share = new RangeShare{memory, Environment::of(env).liveRanges()};
+  const auto finalize = [](napi_env, void*, void* held) {
+    static_cast<RangeShare*>(held)->release();
+    delete static_cast<RangeShare*>(held);
+  };
+  share->live->emplace(memory.bytes.data(), share);
+  napi_value range = nullptr;
+  const napi_status status =
+      napi_create_external_arraybuffer(env, memory.bytes.data(), memory.bytes.size(), finalize, share, &range);
+  if (status == napi_ok) return {env, range};
+  // After any other failure Node may have taken the finalizer, and a leak is the lesser harm.
+  if (status != napi_no_external_buffers_allowed) throw Napi::Error::New(env);
+  finalize(nullptr, nullptr, share);
+  return env.Undefined();
+}
+
+// (size, block): zeroed, unless the block was used before. May give undefined.
 Napi::Value newRange(Call call) {
   const uint64_t size = std::max<uint64_t>(u64Of(call[0]), 1);
   std::shared_ptr<Block> none;
   std::shared_ptr<Block>& block = call[1].IsUndefined() ? none : BlockBox::unwrap(call[1]);
   if (block.use_count() != 1 || block->size() < size) block = std::make_shared<Block>(size);
+  const Napi::Value range = rangeOver(call.Env(), {{block->start(), size}, block});
+  if (range.IsUndefined()) block.reset();
+  return range;
+}
 
-  auto* share = new RangeShare{block, Environment::of(call.Env()).liveRanges()};
-  const auto finalize = [](napi_env, void*, void* held) {
-    static_cast<RangeShare*>(held)->release();
-    delete static_cast<RangeShare*>(held);
-  };
-  share->live->emplace(block->start(), share);
-  napi_value range = nullptr;
-  const napi_status status =
-      napi_create_external_arraybuffer(call.Env(), block->start(), size, finalize, share, &range);
-  if (status == napi_ok) return {call.Env(), range};
-  // After any other failure Node may have taken the finalizer, and a leak is the lesser harm.
-  if (status != napi_no_external_buffers_allowed) throw Napi::Error::New(call.Env());
-  finalize(nullptr, nullptr, share);
-  block.reset();
-  return call.Env().Undefined();
+// (device, mapping, offset, size): a range that needs no filling, or undefined.
+Napi::Value borrowRange(Call call) {
+  const protocol::LentBytes lent = deviceOf(call[0]).lendMapping(u32Of(call[1]), u64Of(call[2]), u64Of(call[3]));
+  return lent.bytes.empty() ? call.Env().Undefined() : rangeOver(call.Env(), lent);
 }
 
 // (range, transfer). Where there is ArrayBuffer.prototype.transfer, it is given and used: Node-API's own way aborts the
@@ -123,6 +133,7 @@ Napi::Value releaseBlock(Call call) {
 
 void defineMappingFunctions(Napi::Object exports) {
   define(exports, "newRange", newRange);
+  define(exports, "borrowRange", borrowRange);
   define(exports, "detach", detach);
   define(exports, "readMapping", readMapping);
   define(exports, "writeMapping", writeMapping);

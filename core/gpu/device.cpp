@@ -70,6 +70,11 @@ Status Device::popErrorScope(Request request) {
   return {};
 }
 
+Status Device::discardErrorScope() {
+  if (!errorScopes_.empty()) errorScopes_.pop_back();
+  return {};
+}
+
 Status Device::release(uint32_t id) {
   if (id < objects_.size()) objects_[id] = nullptr;
   return {};

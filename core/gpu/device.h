@@ -52,6 +52,7 @@ class Device {
   // Commands.
   Status pushErrorScope(ErrorFilter filter);
   Status popErrorScope(Request request);
+  Status discardErrorScope();
   Status release(uint32_t id);
   Status relabel(Object* target, std::string_view label);
   Status reportValidationError(std::string_view message);

@@ -1,5 +1,6 @@
 #include "gpu/queue.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "gpu/checks.h"
@@ -11,6 +12,11 @@
 
 namespace ngpu::gpu {
 namespace {
+
+// A large upload goes through the staging ring in pieces of about this size, and waits when the ring is full.
+constexpr uint64_t kUploadPiece = 8 << 20;
+// A texture is zeroed before the first of its pieces, so one that fits in the ring goes whole.
+constexpr uint64_t kLargestWholeTextureUpload = vulkan::kStagingKept;
 
 bool holdsImages(const Capabilities& capabilities, const FormatInfo& format) {
   return format.color && format.kind == ComponentKind::Float &&
@@ -68,8 +74,12 @@ Status Queue::write(Buffer& buffer, uint64_t offset, Bytes data) {
   NGPU_TRY(checkMultiple("bufferOffset", offset, 4));
   NGPU_TRY(checkMultiple("size", data.size(), 4));
   NGPU_TRY(buffer.checkRange(offset, data.size()));
-  if (data.empty()) return {};
-  return enqueue([&](vulkan::Device& backend) { return backend.writeBuffer(*buffer.backend(), offset, data); });
+  for (uint64_t done = 0; done < data.size(); done += kUploadPiece) {
+    const Bytes piece = data.subspan(done, std::min<uint64_t>(kUploadPiece, data.size() - done));
+    NGPU_TRY(
+        enqueue([&](vulkan::Device& backend) { return backend.writeBuffer(*buffer.backend(), offset + done, piece); }));
+  }
+  return {};
 }
 
 Status Queue::writeTexture(const GPUTexelCopyTextureInfo& destination, Bytes data,
@@ -82,7 +92,30 @@ Status Queue::writeTexture(const GPUTexelCopyTextureInfo& destination, Bytes dat
   NGPU_TRY_ASSIGN(resolved,
                   resolveTexelLayout(destination, extent, TextureUsage::kCopyDst, layout, data.size(), false));
   if (size.width == 0 || size.height == 0 || size.depthOrArrayLayers == 0) return {};
-  return enqueue([&](vulkan::Device& backend) { return backend.writeTexture(place, data.data(), resolved, extent); });
+  return writeTexels(place, destination.texture->format(), data.data(), resolved, extent);
+}
+
+Status Queue::writeTexels(const vulkan::TexelPlace& place, const FormatInfo& format, const uint8_t* data,
+                          const TexelLayout& layout, Extent3D size) {
+  const uint32_t rows = size.height / format.blockHeight;
+  const uint64_t rowBytes = uint64_t{size.width} / format.blockWidth * format.singleAspect(place.aspect)->copyBytes;
+  const uint64_t totalBytes = rowBytes * rows * size.depthOrArrayLayers;
+  // A piece is some whole images, or some rows of one.
+  const uint64_t pieceBytes = totalBytes <= kLargestWholeTextureUpload ? totalBytes : kUploadPiece;
+  const auto rowStep = static_cast<uint32_t>(std::clamp<uint64_t>(pieceBytes / rowBytes, 1, rows));
+  const auto imageStep = static_cast<uint32_t>(std::max<uint64_t>(pieceBytes / (rowBytes * rows), 1));
+  for (uint32_t image = 0; image < size.depthOrArrayLayers; image += imageStep) {
+    for (uint32_t row = 0; row < rows; row += rowStep) {
+      vulkan::TexelPlace corner = place;
+      corner.origin.y += row * format.blockHeight;
+      corner.origin.z += image;
+      const uint8_t* first = data + (uint64_t{image} * layout.rowsPerImage + row) * layout.bytesPerRow;
+      const Extent3D piece{size.width, std::min(rowStep, rows - row) * format.blockHeight,
+                           std::min(imageStep, size.depthOrArrayLayers - image)};
+      NGPU_TRY(enqueue([&](vulkan::Device& backend) { return backend.writeTexture(corner, first, layout, piece); }));
+    }
+  }
+  return {};
 }
 
 Status Queue::writeExternalImage(const GPUTexelCopyTextureInfo& destination, Bytes data, uint32_t bytesPerRow,

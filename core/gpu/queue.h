@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "gpu/object.h"
+#include "model/formats.h"
 #include "vulkan/commands/command_list.h"
 
 namespace ngpu::gpu {
@@ -35,6 +36,8 @@ class Queue {
 
  private:
   Status validateSubmit(std::span<CommandBuffer* const> commandBuffers);
+  Status writeTexels(const vulkan::TexelPlace& place, const FormatInfo& format, const uint8_t* data,
+                     const TexelLayout& layout, Extent3D size);
   // Waits for room, and has the backend do the work unless the device is about to be lost.
   template <class Work>
   Status enqueue(Work work);

@@ -1,6 +1,7 @@
 #include "loop/threads.h"
 
 #include <algorithm>
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -15,7 +16,13 @@ namespace {
 
 constexpr size_t kMaxIdleThreads = 8;
 constexpr size_t kStackBytes = 16 << 20;  // Drivers' compilers recurse deeply.
-constexpr std::chrono::milliseconds kExitGrace(150);
+// How long exit() waits for shaders on a software driver, and for anything else, which is sure to end.
+constexpr std::chrono::milliseconds kExitGraceForShaders(150);
+constexpr std::chrono::milliseconds kExitGrace(3000);
+constexpr std::chrono::milliseconds kExitCheckPeriod(50);
+
+std::atomic<bool> exiting = false;
+std::atomic<size_t> softwareWaits = 0;
 
 class Pool {
  public:
@@ -50,9 +57,13 @@ class Pool {
   bool stop() {
     std::unique_lock lock(mutex_);
     if (stopped_) return true;
-    const bool finished = quiet_.wait_for(lock, kExitGrace, [this] { return unfinished_ == 0; });
+    exiting = true;
+    const auto deadline = std::chrono::steady_clock::now() + kExitGrace;
+    while (!quiet_.wait_for(lock, kExitGraceForShaders, [this] { return unfinished_ == 0; })) {
+      if (softwareWaits > 0 || std::chrono::steady_clock::now() >= deadline) break;
+    }
     stopped_ = true;
-    return finished;
+    return unfinished_ == 0;
   }
 
  private:
@@ -113,5 +124,24 @@ void spawn(Task task) { Pool::instance().spawn(std::move(task)); }
 void spawnBounded(Task task) { Pool::instance().spawnBounded(std::move(task)); }
 
 void guardExit() { platform::guardExitOfThread(stopPool); }
+
+bool isExiting() { return exiting.load(std::memory_order_relaxed); }
+
+WaitResult waitForGpu(WorkSite site, std::chrono::nanoseconds timeout,
+                      const std::function<bool(std::chrono::nanoseconds)>& wait) {
+  using std::chrono::nanoseconds;
+  const bool isLimited = timeout != nanoseconds::max();
+  const bool isSoftware = site == WorkSite::ThisProcess;
+  for (;;) {
+    const nanoseconds slice = isSoftware ? timeout : std::min<nanoseconds>(timeout, kExitCheckPeriod);
+    softwareWaits += isSoftware;
+    const bool finished = wait(slice);
+    // A shader that has outrun its time stays counted, as nothing will tell of its end.
+    if (!finished && isLimited && (timeout -= slice) <= nanoseconds()) return WaitResult::TimedOut;
+    softwareWaits -= isSoftware;
+    if (finished) return WaitResult::Finished;
+    if (!isSoftware && isExiting()) return WaitResult::Exiting;
+  }
+}
 
 }  // namespace ngpu::loop

@@ -4,6 +4,8 @@
 // may be stuck for good behind a runaway shader.
 #pragma once
 
+#include <chrono>
+#include <cstdint>
 #include <functional>
 
 namespace ngpu::loop {
@@ -19,7 +21,20 @@ void spawn(Task task);
 void spawnBounded(Task task);
 
 // Makes exit() safe once the calling thread ends or calls it. A driver's static destructors must not run under a thread
-// that is still inside it, so exit() gives tasks a moment to finish, and skips the destructors if some do not.
+// that is still inside it, so exit() lets tasks finish, and skips all exit handlers if some do not.
 void guardExit();
+
+// From then on, tasks should leave out whatever they have not begun.
+bool isExiting();
+
+// Where submitted work runs. A software driver runs it on threads of this process, which must not see exit handlers.
+enum class WorkSite : uint8_t { Gpu, ThisProcess };
+enum class WaitResult : uint8_t { Finished, TimedOut, Exiting };
+
+// For a task that waits for submitted work, which may never end. `wait` sleeps in the driver for at most the time that
+// it is given, and says whether the work has finished. Work on a real GPU is abandoned at exit, so that exit handlers
+// run.
+WaitResult waitForGpu(WorkSite site, std::chrono::nanoseconds timeout,
+                      const std::function<bool(std::chrono::nanoseconds)>& wait);
 
 }  // namespace ngpu::loop

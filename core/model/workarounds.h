@@ -22,6 +22,14 @@ enum class Workaround : uint8_t {
   TrimHeapAfterDevice,
   // A large fill starts at a multiple of 16 bytes, and a small one does the rest.
   AlignLargeFills,
+  // A 2D texture that can be copied or drawn to gets memory of its own, which no other image has used.
+  DedicateImageMemory,
+  // The destination of query results is zeroed before they are copied to it.
+  ClearBeforeQueryCopies,
+  // A mipmapped texture with one byte for each texel is zeroed whole at its first use, whatever that is.
+  ClearWholeMipChains,
+  // The timestamp at the beginning of a pass does not wait for earlier work.
+  EarlyBeginTimestamps,
 };
 
 using Workarounds = EnumSet<Workaround>;

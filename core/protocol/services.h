@@ -1,7 +1,7 @@
 // The control calls: all that JS asks of the core outside the command stream. The binding knows the core only by these.
 //
-// Arguments and results are plain data, and bytes that are read or written only during the call. Each service is called
-// from one thread.
+// Arguments and results are plain data, and bytes that are read or written only during the call. The exception is
+// lendMapping(), which a service may decline. Each service is called from one thread.
 #pragma once
 
 #include <memory>
@@ -23,6 +23,12 @@ struct MemoryUsage {
   uint64_t buffers = 0;
   uint64_t textures = 0;
   uint64_t reserved = 0;
+};
+
+// Memory that may be read and written for as long as `owner` lives, whatever becomes of its buffer and its device.
+struct LentBytes {
+  std::span<uint8_t> bytes;
+  std::shared_ptr<const void> owner;
 };
 
 // How often the shader caches missed.
@@ -51,6 +57,8 @@ class DeviceService {
   // A mapping stays good after a loss. Offsets count from the start of its buffer. False when the range is not mapped.
   virtual bool readMapping(uint32_t mapping, uint64_t offset, std::span<uint8_t> bytes) = 0;
   virtual bool writeMapping(uint32_t mapping, uint64_t offset, std::span<const uint8_t> bytes) = 0;
+  // Saves the copy of readMapping(), for some large buffers. Writes never reach the buffer. Empty when declined.
+  virtual LentBytes lendMapping(uint32_t /*mapping*/, uint64_t /*offset*/, uint64_t /*size*/) { return {}; }
   virtual void releaseMapping(uint32_t mapping) = 0;
 };
 

@@ -9,7 +9,7 @@ Context::Context(std::shared_ptr<Driver> sharedDriver, DeviceOptions deviceOptio
       vk(driver->vk),
       options(std::move(deviceOptions)),
       bufferRequirements(Buffer::commonRequirements(*driver)),
-      memory(driver),
+      memory(driver, [this] { return shrink(); }),
       queue(*driver, memory),
       barriers(vk, queue),
       scope(*this),
@@ -41,12 +41,14 @@ Status Context::retire() {
 }
 
 bool Context::shrink() {
-  const uint64_t before = driver->progress->reserved.get();
+  // What was in flight may free a range of a block that stays.
+  const auto held = [this] { return driver->progress->reserved.get() + driver->progress->inFlight.get(); };
+  const uint64_t before = held();
   if (!retire().ok()) return false;
   staging.dropIdle();
   scratch.dropIdle();
   memory.removeSpareBlocks();
-  return driver->progress->reserved.get() < before;
+  return held() < before;
 }
 
 void Context::shutDown() {

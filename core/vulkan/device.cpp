@@ -22,14 +22,6 @@ Status shutDownStatus() { return fail(ErrorKind::DeviceLost, "The device was shu
 
 Status checkAlive(const OwnedContext& context) { return context ? context->driver->checkNotLost() : shutDownStatus(); }
 
-// Memory is out only when what is kept for reuse has been given back.
-template <class Create>
-auto createWithRoom(Context& context, Create create) {
-  auto made = create();
-  if (!made.ok() && made.status().kind() == ErrorKind::OutOfMemory && context.shrink()) return create();
-  return made;
-}
-
 Status recordAndSubmit(Context& context, std::span<const CommandList* const> lists) {
   NGPU_TRY(context.retire());
   if (std::any_of(lists.begin(), lists.end(), [](const CommandList* list) { return !list->empty(); })) {
@@ -53,6 +45,11 @@ void Release::operator()(RenderPipeline* pipeline) const { delete pipeline; }
 void Release::operator()(QuerySet* querySet) const { delete querySet; }
 void Release::operator()(Context* context) const { delete context; }
 
+bool drain(Context& context, std::chrono::nanoseconds timeout) {
+  const Driver& driver = *context.driver;
+  return driver.waitForTimeline(driver.progress->submitted, timeout) != VK_TIMEOUT;
+}
+
 Device::Device(OwnedContext context)
     : context_(std::move(context)),
       driver_(context_->driver),
@@ -69,14 +66,14 @@ OwnedContext Device::shutDown() {
   return std::move(context_);
 }
 
-Result<Owned<Buffer>> Device::createBuffer(uint64_t size, uint32_t usage) {
+Result<Owned<Buffer>> Device::createBuffer(uint64_t size, uint32_t usage, Lending lending) {
   NGPU_TRY(checkAlive(context_));
-  return createWithRoom(*context_, [&] { return Buffer::create(*context_, size, usage); });
+  return Buffer::create(*context_, size, usage, lending);
 }
 
 Result<Owned<Texture>> Device::createTexture(const TextureDescriptor& descriptor) {
   NGPU_TRY(checkAlive(context_));
-  return createWithRoom(*context_, [&] { return Texture::create(*context_, descriptor); });
+  return Texture::create(*context_, descriptor);
 }
 
 Result<Owned<QuerySet>> Device::createQuerySet(QueryType type, uint32_t count) {
@@ -147,15 +144,20 @@ Status Device::writeTexture(const TexelPlace& destination, const uint8_t* data, 
   return context_->queue.bytesHeldByPending() > kMaxPendingBytes ? flush() : Status();
 }
 
-Result<Mapping> Device::map(Buffer& buffer) {
+Result<Mapping> Device::map(Buffer& buffer, uint64_t offset, uint64_t size) {
   NGPU_TRY(checkAlive(context_));
-  return buffer.map();
+  return buffer.map(offset, size);
 }
 
 Status Device::submit(std::span<const CommandList* const> lists) {
   NGPU_TRY(checkAlive(context_));
   const Status status = recordAndSubmit(*context_, lists);
   return status.ok() ? Status() : context_->driver->lose(status.message());
+}
+
+Status Device::flush() {
+  NGPU_TRY(checkAlive(context_));
+  return context_->queue.isRecording() ? submit({}) : Status();
 }
 
 Status Device::present(Texture& texture, uint32_t window, const WindowArea& area) {

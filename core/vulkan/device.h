@@ -49,6 +49,12 @@ using Owned = std::unique_ptr<T, Release>;
 // What a device that was shut down took from the driver. Dropping it, on any thread, waits for the GPU and frees it.
 using OwnedContext = Owned<Context>;
 
+// Sleeps until the GPU has no more work of it (true), or the time is up.
+bool drain(Context& context, std::chrono::nanoseconds timeout);
+
+// Whether the caller would use Mapping::lend(), for which a large MAP_READ buffer takes twice the memory.
+enum class Lending : uint8_t { Unwanted, Wanted };
+
 // The memory of a mappable buffer. It stays valid, and the buffer's own, for as long as any copy of this handle lives,
 // whatever becomes of the buffer and the device. Any thread.
 class Mapping {
@@ -62,10 +68,14 @@ class Mapping {
   // The bytes at an offset in the buffer, as the GPU left them.
   std::span<const uint8_t> read(uint64_t offset, uint64_t size) const;
   void write(uint64_t offset, std::span<const uint8_t> bytes) const;
+  // Like read(), but the caller may write to the bytes, which changes nothing in the buffer. Empty if that is not so.
+  std::span<uint8_t> lend(uint64_t offset, uint64_t size) const;
+  void allowLending() { isLendable_ = true; }
 
  private:
   std::shared_ptr<const MappedRange> range_;
   Serial readyAt_ = 0;
+  bool isLendable_ = false;
 };
 
 // What one stage of one pipeline has reported in a submission. It may be read once that has completed.
@@ -104,7 +114,8 @@ class Device {
   // Whether a compute pipeline may have ComputePipelineDescriptor::addressedBuffers. Any thread.
   bool pushesBufferAddresses() const { return pushesBufferAddresses_; }
 
-  Result<Owned<Buffer>> createBuffer(uint64_t size, uint32_t usage);
+  // When these two run out of memory while some is in flight, they may succeed once that has been retired.
+  Result<Owned<Buffer>> createBuffer(uint64_t size, uint32_t usage, Lending lending = Lending::Unwanted);
   Result<Owned<Texture>> createTexture(const TextureDescriptor& descriptor);
   Result<Owned<QuerySet>> createQuerySet(QueryType type, uint32_t count);
   Result<Owned<BindGroupLayout>> createBindGroupLayout(std::span<const BindingSlot> slots);
@@ -137,13 +148,14 @@ class Device {
   Status writeBuffer(Buffer& buffer, uint64_t offset, std::span<const uint8_t> data);
   // `layout.offset` counts from `data`. Nothing need be aligned.
   Status writeTexture(const TexelPlace& destination, const uint8_t* data, const TexelLayout& layout, Extent3D size);
-  // For a MAP_READ or MAP_WRITE buffer. Submits the pending writes if the buffer has any.
-  Result<Mapping> map(Buffer& buffer);
+  // For a MAP_READ or MAP_WRITE buffer. Submits the pending writes if the buffer has any. Only the range may be used.
+  Result<Mapping> map(Buffer& buffer, uint64_t offset = 0, uint64_t size = UINT64_MAX);
 
   // Submits the pending writes and then the lists. When there is no work, lastSubmitted() stays as it is.
   // Any failure loses the device. Also retires.
   Status submit(std::span<const CommandList* const> lists);
-  Status flush() { return submit({}); }
+  // Submits the pending writes. With none, it does not call the driver.
+  Status flush();
   // Scales the texture's first image to an area of a window of platform::Desktop, through a swapchain that is made on
   // first use. Submits. Fails with Internal where there can be none.
   Status present(Texture& texture, uint32_t window, const WindowArea& area);

@@ -33,7 +33,18 @@ const ResultInfo* infoOf(VkResult result) {
   return nullptr;
 }
 
+void raiseTo(std::atomic<Serial>& known, Serial serial) {
+  Serial before = known.load();
+  while (before < serial && !known.compare_exchange_weak(before, serial)) {
+  }
+}
+
 }  // namespace
+
+std::shared_mutex& loaderMutex() {
+  static auto& mutex = *new std::shared_mutex;  // Never destroyed: a thread may use it while the process exits.
+  return mutex;
+}
 
 std::string resultName(VkResult result) {
   const ResultInfo* info = infoOf(result);
@@ -47,10 +58,12 @@ Driver::~Driver() {
   if (!device) return;
   for (VkPipeline pipeline : pipelines_) destroy(VK_OBJECT_TYPE_PIPELINE, pipeline);
   if (timeline) vk.vkDestroySemaphore(device, timeline, nullptr);
+  const std::unique_lock lock(loaderMutex());
   vk.vkDestroyDevice(device, nullptr);
 }
 
 Status Driver::start(const DeviceOptions& options) {
+  const std::shared_lock lock(loaderMutex());
 #define NGPU_FROM_INSTANCE(name, effect) \
   vk.name = reinterpret_cast<PFN_##name>(loader_->vk.vkGetInstanceProcAddr(loader_->instance, #name));
   NGPU_DEVICE_FUNCTIONS_OF_INSTANCE(NGPU_FROM_INSTANCE)
@@ -126,26 +139,37 @@ Status Driver::lose(std::string_view cause) {
   return fail(ErrorKind::DeviceLost, "{}", lossCause_);
 }
 
-void Driver::noteCompleted(Serial serial) {
-  Serial known = progress->completed.load();
-  while (known < serial && !progress->completed.compare_exchange_weak(known, serial)) {
+// When the GPU is reset, some drivers release all waiters by raising the timeline as far as it goes.
+Result<Serial> Driver::readTimeline() {
+  uint64_t value = 0;
+  if (Status status = NGPU_VK(*this, vkGetSemaphoreCounterValue, timeline, &value); !status.ok()) {
+    return lose(status.message());
   }
+  if (value > lastSignalled)
+    return lose("The GPU was reset: the driver reports work as done that was never submitted.");
+  return value;
 }
 
-Result<bool> Driver::wait(Serial serial, std::chrono::nanoseconds timeout) {
-  NGPU_TRY(checkNotLost());
-  if (serial <= progress->completed) return true;
+VkResult Driver::waitForTimeline(Serial serial, std::chrono::nanoseconds timeout) const {
   const VkSemaphoreWaitInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
                                  .semaphoreCount = 1,
                                  .pSemaphores = &timeline,
                                  .pValues = &serial};
   const bool forever = timeout == std::chrono::nanoseconds::max();
-  const VkResult result =
-      vk.vkWaitSemaphores(device, &info, forever ? UINT64_MAX : std::max<int64_t>(timeout.count(), 0));
+  return vk.vkWaitSemaphores(device, &info, forever ? UINT64_MAX : std::max<int64_t>(timeout.count(), 0));
+}
+
+// Both calls are needed: Mesa looks for a reset only in a wait, and other drivers show one only in the value.
+Result<bool> Driver::wait(Serial serial, std::chrono::nanoseconds timeout) {
+  NGPU_TRY(checkNotLost());
+  if (serial <= lastWaitedFor_) return true;
+  const VkResult result = waitForTimeline(serial, timeout);
   if (result == VK_TIMEOUT) return false;
   // A device whose progress cannot be learnt is of no more use.
   if (result != VK_SUCCESS) return lose(failure(result, "vkWaitSemaphores").message());
-  noteCompleted(serial);
+  NGPU_TRY(readTimeline().status());
+  raiseTo(lastWaitedFor_, serial);
+  raiseTo(progress->completed, serial);
   return true;
 }
 
@@ -162,11 +186,9 @@ void Driver::waitUntilIdle() const {
 Status Driver::updateCompleted() {
   const Serial submitted = progress->submitted;
   if (progress->completed == submitted) return {};
-  uint64_t value = 0;
-  if (Status status = NGPU_VK(*this, vkGetSemaphoreCounterValue, timeline, &value); !status.ok()) {
-    return lose(status.message());
-  }
-  noteCompleted(std::min(value, submitted));
+  Serial value = 0;
+  NGPU_TRY_ASSIGN(value, readTimeline());
+  raiseTo(progress->completed, std::min(value, submitted));
   return {};
 }
 
@@ -200,6 +222,7 @@ void Driver::setName(VkObjectType type, void* handle, std::string_view name) con
                                            .objectType = type,
                                            .objectHandle = reinterpret_cast<uint64_t>(handle),
                                            .pObjectName = terminated.c_str()};
+  const std::shared_lock lock(loaderMutex());
   vk.vkSetDebugUtilsObjectNameEXT(device, &info);  // An object that could not be named still works.
 }
 

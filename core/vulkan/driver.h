@@ -19,6 +19,11 @@ static_assert(sizeof(void*) == 8, "Handles are kept as pointers.");
 
 std::string resultName(VkResult result);
 
+// The loader has one list of the process's devices. Many versions change it without a lock when a device or an instance
+// is destroyed, while others walk it: to find a function, to name an object or to label commands. So destruction holds
+// this alone, and the walkers share it.
+std::shared_mutex& loaderMutex();
+
 // A figure that the device's thread changes and any thread reads.
 class Gauge {
  public:
@@ -62,7 +67,10 @@ class Driver {
   bool isLost() const { return lost_.load(std::memory_order_acquire); }
   Status checkNotLost() { return isLost() ? lose({}) : Status(); }
 
+  // True only when the work was really done, and not cut short by a reset of the GPU.
   Result<bool> wait(Serial serial, std::chrono::nanoseconds timeout);
+  // The bare call, which also serves a lost device.
+  VkResult waitForTimeline(Serial serial, std::chrono::nanoseconds timeout) const;
   // Afterwards the GPU uses nothing, even of a lost device. No other thread may be submitting.
   void waitUntilIdle() const;
   // Asks how far the GPU has come.
@@ -82,6 +90,7 @@ class Driver {
   VkDevice device = nullptr;
   VkQueue queue = nullptr;
   VkSemaphore timeline = VK_NULL_HANDLE;  // Counts completed submissions.
+  std::atomic<Serial> lastSignalled = 0;  // Set before each submit, which may complete before the call returns.
   bool hasSwapchains = false;
   bool robustBuffers = false;
   bool robustImages = false;
@@ -95,9 +104,10 @@ class Driver {
 
  private:
   [[gnu::cold]] Status failure(VkResult result, const char* call);
-  void noteCompleted(Serial serial);
+  Result<Serial> readTimeline();
 
   std::shared_ptr<const Loader> loader_;
+  std::atomic<Serial> lastWaitedFor_ = 0;
   std::atomic<bool> lost_ = false;
   std::mutex mutex_;
   std::string lossCause_;

@@ -1,7 +1,7 @@
 // GPUBuffer and its mapping.
 //
-// A mapped range is a copy, never the driver's memory, so nothing that happens to the buffer or the device can leave
-// an ArrayBuffer dangling, and writes to a range that was mapped for reading go nowhere.
+// A mapped range is a copy that owns its memory, so nothing that happens to the buffer or the device can leave an
+// ArrayBuffer dangling, and writes to a range that was mapped for reading go nowhere.
 'use strict';
 
 const { constants } = require('node:buffer');
@@ -32,7 +32,7 @@ const { commands, namespaces } = require('./generated.js');
 
 const { transfer } = /** @type {any} */ (ArrayBuffer.prototype);
 
-/** From this size on, a range is copied into pages that the buffer keeps for the next time. */
+/** From this size on, a range is the copy that the GPU made, or else one in pages that the buffer keeps for next time. */
 const LARGE_RANGE = 1 << 20;
 
 /** While a range is reachable so is its buffer, so that destroying the device still detaches it. @type {WeakMap<ArrayBuffer, Handle>} */
@@ -164,6 +164,8 @@ function detach(range) {
 function rangeOf({ state, stream }, start, size) {
   const { id, whole, writable, ranges } = /** @type {Mapping} */ (state.mapping);
   if (size > 0 && size === whole?.end) return whole;
+  const lent = !writable && size >= LARGE_RANGE && addon().borrowRange(stream.native, id, start, size);
+  if (lent) return { start, end: start + size, bytes: lent, block: undefined };
   const takesSpare = id !== 0 && size >= LARGE_RANGE && !ranges.some(({ block }) => block && block === state.spare);
   const block = takesSpare ? (state.spare ??= addon().newBlock()) : writable ? addon().newBlock() : undefined;
   const range = newRange(start, size, block);

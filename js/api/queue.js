@@ -24,6 +24,7 @@ const queueSteps = {
       self.stream.request(
         (request) => commands.GPUQueue.onSubmittedWorkDone(self, request),
         () => resolve(undefined),
+        true,
       );
     }),
 

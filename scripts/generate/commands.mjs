@@ -57,8 +57,8 @@ const hasId = (name) => belongsToDevice(name) && name !== 'GPUDevice' && name !=
 /** @param {string} name */
 const isEncoder = (name) => mixinsOf(name).includes('GPUCommandsMixin');
 
-/** Whether a call that is almost always made ends the object's life. @param {string} name */
-export const isTransient = (name) => isEncoder(name) || name === 'GPUCommandBuffer';
+/** Whether the object almost always gives its id back within its batch, and so needs no finalizer. @param {string} name */
+export const isTransient = (name) => isEncoder(name) || name === 'GPUCommandBuffer' || name === 'GPUBindGroup';
 
 /** @type {string[]} */
 const interfaces = ofType('interface').map(({ name }) => name);

@@ -4,10 +4,8 @@
 #include <atomic>
 #include <latch>
 #include <numeric>
-#include <semaphore>
 #include <thread>
 
-#include "loop/completion_watcher.h"
 #include "loop/mailbox.h"
 #include "loop/strand.h"
 
@@ -58,6 +56,28 @@ TEST(ThreadsDeathTest, ExitKeepsItsStatusUnderATaskThatNeverEnds) {
     exit(7);
   };
   EXPECT_EXIT(leave(), testing::ExitedWithCode(7), "");
+}
+
+// Exits with 7, which an exit handler turns into 8.
+void exitUnder(const Task& task) {
+  atexit([] { _exit(8); });
+  guardExit();
+  spawn(task);
+  exit(7);
+}
+
+void waitForEver(WorkSite site) {
+  waitForGpu(site, std::chrono::nanoseconds::max(), [](std::chrono::nanoseconds slice) {
+    std::this_thread::sleep_for(std::min<std::chrono::nanoseconds>(slice, 1h));
+    return false;
+  });
+}
+
+TEST(ThreadsDeathTest, ExitHandlersAreSkippedOnlyUnderAShaderOfThisProcess) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  EXPECT_EXIT(exitUnder([] { std::this_thread::sleep_for(400ms); }), testing::ExitedWithCode(8), "");
+  EXPECT_EXIT(exitUnder([] { waitForEver(WorkSite::Gpu); }), testing::ExitedWithCode(8), "");
+  EXPECT_EXIT(exitUnder([] { waitForEver(WorkSite::ThisProcess); }), testing::ExitedWithCode(7), "");
 }
 
 TEST(Strand, KeepsOrderWhicheverThreadRuns) {
@@ -115,62 +135,6 @@ TEST(Mailbox, DeliversInOrderAndHoldsTheLoopOnlyWhenTold) {
   EXPECT_TRUE(closed);
   EXPECT_EQ(mailbox.undelivered(), 0u);
   EXPECT_EQ(uv_loop_close(&loop), 0);
-}
-
-// Completes a submission each time it is told to.
-struct FakeQueue final : CompletionWatcher::Source {
-  explicit FakeQueue(double watchdogMs) : watcher(watchdogMs) {}
-
-  Result<bool> waitFor(uint64_t, std::chrono::nanoseconds timeout) override {
-    return completions.try_acquire_for(std::min<std::chrono::nanoseconds>(timeout, 1h));
-  }
-  void onCaughtUp() override {}
-  void onFailure(Status status) override {
-    failure = std::move(status);
-    failed.count_down();
-  }
-
-  CompletionWatcher watcher;
-  std::counting_semaphore<> completions{0};
-  Status failure;
-  std::latch failed{1};
-};
-
-TEST(CompletionWatcher, CallsBackBySerialAndThenInOrder) {
-  const auto queue = std::make_shared<FakeQueue>(0);
-  std::vector<int> seen;
-  queue->watcher.noteSubmitted(2, queue);
-  queue->watcher.whenComplete(2, [&] { seen.push_back(2); });
-  queue->watcher.whenComplete(1, [&] { seen.push_back(1); });
-  queue->watcher.whenComplete(2, [&] { seen.push_back(3); });
-  queue->watcher.whenComplete(0, [&] { seen.push_back(0); });
-  EXPECT_EQ(queue->watcher.unfinished(), 2u);
-  queue->completions.release(2);
-  EXPECT_TRUE(queue->watcher.await(2));
-  EXPECT_EQ(seen, upTo(4));
-}
-
-TEST(CompletionWatcher, SkipsACompletedSubmissionOnlyWhileItWatchesNoOther) {
-  const auto queue = std::make_shared<FakeQueue>(0);
-  ASSERT_TRUE(queue->watcher.skipTo(1));
-  bool called = false;
-  queue->watcher.whenComplete(1, [&] { called = true; });
-  EXPECT_TRUE(called);
-
-  queue->watcher.noteSubmitted(2, queue);
-  EXPECT_FALSE(queue->watcher.skipTo(3));
-  EXPECT_EQ(queue->watcher.unfinished(), 1u);
-  queue->completions.release();
-  EXPECT_TRUE(queue->watcher.await(2));
-}
-
-TEST(CompletionWatcher, WatchdogStopsTheWait) {
-  const auto queue = std::make_shared<FakeQueue>(5);
-  queue->watcher.noteSubmitted(1, queue);
-  EXPECT_FALSE(queue->watcher.await(1));
-  queue->failed.wait();
-  EXPECT_EQ(queue->failure.kind(), ErrorKind::DeviceLost);
-  EXPECT_NE(queue->failure.message().find("5 ms"), std::string::npos);
 }
 
 }  // namespace

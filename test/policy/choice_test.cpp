@@ -159,12 +159,37 @@ TEST(DriverFaults, SoftwareDriversHaveLimitsOnShaders) {
 
 TEST(DriverFaults, EachLavapipeGetsItsOwnWorkarounds) {
   using enum Workaround;
-  EXPECT_EQ(mitigationsFor(lavapipe()).backend,
-            Workarounds({ResolveThroughCopy, KeepFreedHeap, InstancePerDevice, TrimHeapAfterDevice}));
+  EXPECT_EQ(mitigationsFor(lavapipe()).backend, Workarounds({ResolveThroughCopy, KeepFreedHeap, InstancePerDevice,
+                                                             TrimHeapAfterDevice, EarlyBeginTimestamps}));
   EXPECT_EQ(mitigationsFor(lavapipe("Mesa 25.0.7")).backend,
-            Workarounds(
-                {DescriptorsInBuffers, AddressStorageBuffers, KeepFreedHeap, InstancePerDevice, TrimHeapAfterDevice}));
+            Workarounds({DescriptorsInBuffers, AddressStorageBuffers, KeepFreedHeap, InstancePerDevice,
+                         TrimHeapAfterDevice, EarlyBeginTimestamps}));
   EXPECT_EQ(mitigationsFor(rx6800()).backend, Workarounds());
+}
+
+TEST(DriverFaults, IntelGen12GetsWorkaroundsByChipAndVersion) {
+  using enum Workaround;
+  constexpr uint32_t kGen9 = 0x3E92, kGen12lp = 0x9A49, kGen12hp = 0x56A0;
+  const struct {
+    uint32_t deviceId;
+    const char* version;
+    Workarounds expected;
+  } kCases[] = {
+      {kGen12lp, "Mesa 21.1.8", {ClearWholeMipChains}},
+      {kGen12lp, "Mesa 21.2.0", {ClearWholeMipChains, ClearBeforeQueryCopies}},
+      {kGen12lp, "Mesa 23.0.4", {ClearWholeMipChains, ClearBeforeQueryCopies, DedicateImageMemory}},
+      {kGen12lp, "Mesa 23.1.2", {ClearBeforeQueryCopies, DedicateImageMemory}},
+      {kGen12lp, "Mesa 23.1.3", {DedicateImageMemory}},
+      {kGen12hp, "Mesa 22.3.6", {ClearBeforeQueryCopies}},
+      {kGen12hp, "Mesa 23.1.3", {}},
+      {kGen9, "Mesa 22.3.6", {}},
+  };
+  for (const auto& [deviceId, version, expected] : kCases) {
+    AdapterProperties adapter = irisXe();
+    adapter.deviceId = deviceId;
+    adapter.driverInfo = version;
+    EXPECT_EQ(mitigationsFor(adapter).backend, expected) << deviceId << " " << version;
+  }
 }
 
 TEST(DriverFaults, ATestCanForceAnyOnAnyDriver) {

@@ -81,7 +81,7 @@ TEST(MemoryTypes, SuitEachUse) {
     const char* kind;
     bool isUnified;
     std::vector<VkMemoryPropertyFlags> types;
-    std::array<uint32_t, kMemoryUseCount> best;  // Buffer, upload, readback, image, transient image.
+    std::array<uint32_t, kMemoryUseCount> best;  // Buffer, upload, mappable, image, transient image.
   } kLayouts[] = {
       {"discrete, with a window", false, {0, kLocal | kHost, kLocal, kHost, kHost | kCached}, {2, 4, 4, 2, 2}},
       {"discrete, with protected memory",
@@ -89,6 +89,10 @@ TEST(MemoryTypes, SuitEachUse) {
        {kLocal | VK_MEMORY_PROPERTY_PROTECTED_BIT, kLocal, kHost},
        {1, 2, 2, 1, 1}},
       {"integrated", true, {kLocal, kLocal | kHost, kLocal | kHost | kCached}, {1, 2, 2, 0, 0}},
+      {"integrated, whose own memory is uncached",
+       true,
+       {kLocal, kHost, kLocal | kHost, kHost | kCached},
+       {2, 2, 3, 0, 0}},
       {"tiler",
        true,
        {kLocal | kHost, kLocal | kVisible | kCached, kLocal | VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT},

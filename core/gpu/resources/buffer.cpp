@@ -24,7 +24,10 @@ Status Buffer::init(const GPUBufferDescriptor& descriptor) {
   NGPU_TRY(checkMappableUsage(usage, BufferUsage::kMapWrite, BufferUsage::kCopySrc));
   NGPU_TRY(device().capabilities().checkAtMost("size", descriptor.size, &Limits::maxBufferSize));
 
-  const auto allocate = [&] { return device().backend().createBuffer(descriptor.size, usage); };
+  const auto allocate = [&] {
+    return device().timeline().submissions().retryWithRoom(
+        [&] { return device().backend().createBuffer(descriptor.size, usage, vulkan::Lending::Wanted); });
+  };
   NGPU_TRY_ASSIGN(backend_, charge_.cover(device().memory(), descriptor.size, allocate));
   size_ = descriptor.size;
   usage_ = usage;
@@ -41,8 +44,9 @@ Status Buffer::checkSubmittable() const {
 void Buffer::publishLabel() { device().backend().setLabel(*backend_, label()); }
 
 Status Buffer::mapAsync(Request request, uint32_t mode, uint64_t offset, std::optional<uint64_t> size) {
-  Status status = validateMap(mode, offset, size.value_or(sizeFrom(offset)));
-  if (status.ok()) status = startMap(request);
+  const uint64_t length = size.value_or(sizeFrom(offset));
+  Status status = validateMap(mode, offset, length);
+  if (status.ok()) status = startMap(request, offset, length);
   if (!status.ok() && status.kind() != ErrorKind::DeviceLost) {
     device().timeline().events().refuse(request, status.copy().within("GPUBuffer.mapAsync"));
   }
@@ -60,15 +64,17 @@ Status Buffer::validateMap(uint32_t mode, uint64_t offset, uint64_t size) const 
   return checkRange(offset, size);
 }
 
-Status Buffer::startMap(Request request) {
+Status Buffer::startMap(Request request, uint64_t offset, uint64_t size) {
   vulkan::Mapping memory;
-  NGPU_TRY_ASSIGN(memory, device().backend().map(*backend_));
+  NGPU_TRY_ASSIGN(memory, device().backend().map(*backend_, offset, size));
   state_ = State::Mapped;
   DeviceTimeline& timeline = device().timeline();
-  timeline.submissions().whenComplete(memory.readyAt(), [&timeline, request, memory, size = size_] {
-    timeline.mappings().add(request.number, memory, size);
-    timeline.events().answer(request, event::Mapped{});
-  });
+  const vulkan::Serial readyAt = memory.readyAt();
+  timeline.submissions().whenComplete(readyAt,
+                                      [&timeline, request, memory = std::move(memory), offset, size]() mutable {
+                                        timeline.mappings().add(request.number, std::move(memory), offset, size);
+                                        timeline.events().answer(request, event::Mapped{});
+                                      });
   return {};
 }
 

@@ -40,7 +40,7 @@ class Buffer final : public ObjectOf<ObjectKind::Buffer> {
   enum class State : uint8_t { Available, MappedAtCreation, Mapped, Destroyed };
 
   Status validateMap(uint32_t mode, uint64_t offset, uint64_t size) const;
-  Status startMap(Request request);
+  Status startMap(Request request, uint64_t offset, uint64_t size);
   [[gnu::cold]] Status whyUnusableAs(uint32_t usage) const;
   [[gnu::cold]] Status whyOutOfRange(uint64_t offset, uint64_t size) const;
 

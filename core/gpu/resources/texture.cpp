@@ -4,7 +4,7 @@
 
 #include "base/math.h"
 #include "gpu/checks.h"
-#include "gpu/device.h"
+#include "gpu/timeline/device_timeline.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -186,7 +186,9 @@ Status Texture::init(const GPUTextureDescriptor& descriptor, bool readableByHost
 
   TextureDescriptor allocated = descriptor_;
   if (readableByHost_) allocated.usage |= TextureUsage::kCopySrc;
-  const auto allocate = [&] { return device().backend().createTexture(allocated); };
+  const auto allocate = [&] {
+    return device().timeline().submissions().retryWithRoom([&] { return device().backend().createTexture(allocated); });
+  };
   NGPU_TRY_ASSIGN(backend_, charge_.cover(device().memory(), bytesOfTexels(allocated), allocate));
   return {};
 }

@@ -89,7 +89,12 @@ void DeviceLifecycle::shutDownIfQuiet() {
   if (!hasReached(LossState::Released) || backgroundJobs_ > 0 || !hasBackend_) return;
   const bool trimsHeap = timeline_.adapter().offer.mitigations.backend.has(Workaround::TrimHeapAfterDevice);
   // Dropping the context waits for the GPU, which a runaway shader never allows.
-  loop::spawn([trimsHeap, context = std::make_shared<vulkan::OwnedContext>(timeline_.backend().shutDown())] {
+  const auto context = std::make_shared<vulkan::OwnedContext>(timeline_.backend().shutDown());
+  loop::spawn([trimsHeap, context, site = timeline_.workSite()] {
+    const auto drain = [&](std::chrono::nanoseconds timeout) { return !*context || vulkan::drain(**context, timeout); };
+    if (loop::waitForGpu(site, std::chrono::nanoseconds::max(), drain) == loop::WaitResult::Exiting) {
+      return static_cast<void>(context->release());  // The system takes it all back.
+    }
     context->reset();
     if (trimsHeap) platform::trimHeap();
   });

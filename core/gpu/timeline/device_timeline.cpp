@@ -21,9 +21,13 @@ constexpr size_t kLargestCopiedAttachment = 4 << 20;
 DeviceTimeline::DeviceTimeline(Adapter adapter, FeatureSet features, const Limits& limits, uint32_t target)
     : adapter_(std::move(adapter)),
       events_(adapter_, target),
-      submissions_(*this, host().options().watchdogMs),
+      submissions_(*this, host().options().watchdogMs, workSite()),
       lifecycle_(*this),
       device_(*this, Capabilities(features, limits, adapter_.offer.features, adapter_.offer.limits)) {}
+
+loop::WorkSite DeviceTimeline::workSite() const {
+  return adapter_.properties().type == AdapterType::Software ? loop::WorkSite::ThisProcess : loop::WorkSite::Gpu;
+}
 
 void DeviceTimeline::open(Request request) {
   strand_->post([this, self = shared_from_this(), request] {
@@ -37,12 +41,11 @@ void DeviceTimeline::open(Request request) {
 bool DeviceTimeline::execute(Batch batch, BatchCost cost) {
   if (lifecycle_.hasReached(LossState::Draining)) return false;
   // A driver may make its callers wait for the submission that it is running, and that may never end. Without a
-  // watchdog, a large upload takes that risk rather than be copied twice, and so does a map, which seldom calls the
-  // driver.
-  const bool gpuIdle = submissions_.isGpuIdle();
-  const bool mayRisk = gpuIdle || host().options().watchdogMs == 0;
-  const bool inPlace = batch.attachment.size() > kLargestCopiedAttachment && mayRisk;
-  if (inPlace || (cost == BatchCost::Small && gpuIdle) || (cost == BatchCost::OnlyMaps && mayRisk)) {
+  // watchdog, a large upload takes that risk rather than be copied twice, and so does a lone wait, which seldom calls
+  // the driver.
+  const auto mayRisk = [this] { return host().options().watchdogMs == 0 || submissions_.isGpuIdle(); };
+  const bool inPlace = batch.attachment.size() > kLargestCopiedAttachment && mayRisk();
+  if (inPlace || (cost == BatchCost::Small && submissions_.isGpuIdle()) || (cost == BatchCost::OnlyMaps && mayRisk())) {
     if (const auto turn = inPlace ? strand_->awaitTurn() : strand_->tryTurn()) {
       events_.takeNotified();
       run(batch);
@@ -74,7 +77,7 @@ void DeviceTimeline::handOff(Batch batch) {
 void DeviceTimeline::run(Batch batch) {
   guarded([&] {
     Reader reader(device_, scratch_, batch.words, batch.attachment);
-    while (!reader.atEnd() && !lifecycle_.hasReached(LossState::Stopped)) {
+    while (!reader.atEnd() && !hasStopped()) {
       dispatch(reader, device_);
       reader.endCommand();
     }
@@ -84,7 +87,7 @@ void DeviceTimeline::run(Batch batch) {
 
 // A command that runs out of memory may be half done, which only a loss makes unobservable.
 void DeviceTimeline::guarded(const std::function<void()>& task) {
-  if (lifecycle_.hasReached(LossState::Stopped)) return;
+  if (hasStopped()) return;
   try {
     task();
   } catch (const std::bad_alloc&) {
@@ -120,7 +123,10 @@ void DeviceTimeline::runInBackground(loop::Task work, loop::Task finish) {
 
 protocol::MemoryUsage DeviceTimeline::memoryUsage() {
   vulkan::MemoryStatistics memory;
-  runNow([&](Device& device) { memory = device.backend().memoryStatistics(); });
+  runNow([&](Device& device) {
+    if (submissions_.isGpuIdle()) submissions_.retire();
+    memory = device.backend().memoryStatistics();
+  });
   return {memory.buffers, memory.textures, memory.reserved};
 }
 
@@ -137,6 +143,11 @@ bool DeviceTimeline::readMapping(uint32_t mapping, uint64_t offset, std::span<ui
   const vulkan::Mapping memory = mappings_.find(mapping, offset, bytes.size());
   if (memory && !bytes.empty()) loop::copyInParallel(bytes.data(), memory.read(offset, bytes.size()));
   return static_cast<bool>(memory);
+}
+
+protocol::LentBytes DeviceTimeline::lendMapping(uint32_t mapping, uint64_t offset, uint64_t size) {
+  const auto memory = std::make_shared<vulkan::Mapping>(mappings_.find(mapping, offset, size));
+  return {memory->lend(offset, size), memory};
 }
 
 bool DeviceTimeline::writeMapping(uint32_t mapping, uint64_t offset, std::span<const uint8_t> bytes) {

@@ -33,6 +33,7 @@ class DeviceTimeline final : public protocol::DeviceService, public std::enable_
   void readTexture(uint32_t id, std::span<uint8_t> texels) override;
   bool readMapping(uint32_t mapping, uint64_t offset, std::span<uint8_t> bytes) override;
   bool writeMapping(uint32_t mapping, uint64_t offset, std::span<const uint8_t> bytes) override;
+  protocol::LentBytes lendMapping(uint32_t mapping, uint64_t offset, uint64_t size) override;
   void releaseMapping(uint32_t mapping) override { mappings_.remove(mapping); }
   // Blocks until the batches so far have run, and calls back as a task of the timeline, unless the device is lost.
   void runNow(const std::function<void(Device&)>& task);
@@ -45,6 +46,7 @@ class DeviceTimeline final : public protocol::DeviceService, public std::enable_
 
   const Adapter& adapter() const { return adapter_; }
   Host& host() const { return *adapter_.host; }
+  loop::WorkSite workSite() const;
   vulkan::Device& backend() { return device_.backend(); }
   EventChannel& events() { return events_; }
   SubmissionTracker& submissions() { return submissions_; }
@@ -57,6 +59,7 @@ class DeviceTimeline final : public protocol::DeviceService, public std::enable_
   void handOff(protocol::Batch batch);
   void run(protocol::Batch batch);
   void guarded(const std::function<void()>& task);
+  bool hasStopped() const { return lifecycle_.hasReached(LossState::Stopped) || loop::isExiting(); }
 
   const Adapter adapter_;
   const std::shared_ptr<loop::Strand> strand_ = std::make_shared<loop::Strand>();

@@ -13,9 +13,9 @@ namespace ngpu::gpu {
 
 class MappingTable {
  public:
-  void add(uint32_t id, vulkan::Mapping memory, uint64_t bufferSize) {
+  void add(uint32_t id, vulkan::Mapping memory, uint64_t offset, uint64_t size) {
     const std::lock_guard lock(mutex_);
-    entries_.insert_or_assign(id, Entry{std::move(memory), bufferSize});
+    entries_.insert_or_assign(id, Entry{std::move(memory), offset, size});
   }
 
   void remove(uint32_t id) {
@@ -28,14 +28,17 @@ class MappingTable {
   vulkan::Mapping find(uint32_t id, uint64_t offset, uint64_t size) {
     const std::lock_guard lock(mutex_);
     const auto found = entries_.find(id);
-    if (found == entries_.end() || !fitsWithin(offset, size, found->second.bufferSize)) return {};
-    return found->second.memory;
+    if (found == entries_.end()) return {};
+    const Entry& entry = found->second;
+    return offset >= entry.offset && fitsWithin(offset - entry.offset, size, entry.size) ? entry.memory
+                                                                                         : vulkan::Mapping();
   }
 
  private:
   struct Entry {
     vulkan::Mapping memory;
-    uint64_t bufferSize;
+    uint64_t offset;
+    uint64_t size;
   };
 
   std::mutex mutex_;

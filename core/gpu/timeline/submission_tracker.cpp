@@ -14,8 +14,7 @@ constexpr uint64_t kMaxBytesInFlight = 256 << 20;
 void SubmissionTracker::noteSubmissions() {
   const vulkan::Serial serial = timeline_.backend().lastSubmitted();
   if (std::exchange(lastNoted_, serial) == serial) return;
-  if (timeline_.backend().completed() >= serial && watcher_.skipTo(serial)) return retire();
-  watcher_.noteSubmitted(serial, {timeline_.shared_from_this(), this});
+  watcher_.noteSubmitted(serial, timeline_.shared_from_this());
 }
 
 void SubmissionTracker::whenComplete(vulkan::Serial serial, loop::Task callback) {
@@ -41,6 +40,16 @@ Result<bool> SubmissionTracker::makeRoom() {
     if (unfinished == 0) break;
   }
   return isAlive();
+}
+
+Result<bool> SubmissionTracker::freeMemoryInFlight() {
+  vulkan::Device& backend = timeline_.backend();
+  if (backend.memoryStatistics().inFlight == 0) return false;
+  NGPU_TRY(backend.flush());
+  noteSubmissions();
+  if (!watcher_.await(lastNoted_)) return false;
+  NGPU_TRY(backend.retire());
+  return true;
 }
 
 Result<bool> SubmissionTracker::waitFor(uint64_t serial, std::chrono::nanoseconds timeout) {

@@ -12,7 +12,8 @@ class DeviceTimeline;
 
 class SubmissionTracker final : public loop::CompletionWatcher::Source {
  public:
-  SubmissionTracker(DeviceTimeline& timeline, double watchdogMs) : timeline_(timeline), watcher_(watchdogMs) {}
+  SubmissionTracker(DeviceTimeline& timeline, double watchdogMs, loop::WorkSite site)
+      : timeline_(timeline), watcher_(*this, watchdogMs, site) {}
 
   // Call after anything that may have made the backend submit.
   void noteSubmissions();
@@ -22,9 +23,20 @@ class SubmissionTracker final : public loop::CompletionWatcher::Source {
   bool await(vulkan::Serial serial) { return watcher_.await(serial); }
   // Blocks while too much waits for the GPU. False when new work is pointless, as the device is about to be lost.
   Result<bool> makeRoom();
+  // When `create` runs out of memory, waits for the GPU to let go of staging and destroyed resources, and tries again.
+  template <class Create>
+  auto retryWithRoom(Create create) -> decltype(create()) {
+    auto made = create();
+    if (made.ok() || made.status().kind() != ErrorKind::OutOfMemory) return made;
+    bool freed = false;
+    NGPU_TRY_ASSIGN(freed, freeMemoryInFlight());
+    return freed ? create() : std::move(made);
+  }
+  // Frees what finished submissions held. A failure loses the device.
+  void retire();
 
   // Any thread.
-  bool isGpuIdle() { return watcher_.unfinished() == 0; }
+  bool isGpuIdle() { return watcher_.isIdle(); }
   void stop() { watcher_.stop(); }
 
  private:
@@ -33,7 +45,7 @@ class SubmissionTracker final : public loop::CompletionWatcher::Source {
   void onFailure(Status failure) override;
 
   bool isCongested();
-  void retire();
+  Result<bool> freeMemoryInFlight();
 
   DeviceTimeline& timeline_;
   loop::CompletionWatcher watcher_;

@@ -186,6 +186,7 @@ std::shared_ptr<const Loader> loaderForDevice(const std::shared_ptr<const Loader
 }  // namespace
 
 Loader::~Loader() {
+  const std::unique_lock lock(loaderMutex());
   if (messenger) vk.vkDestroyDebugUtilsMessengerEXT(instance, messenger, nullptr);
   if (instance) vk.vkDestroyInstance(instance, nullptr);
 }

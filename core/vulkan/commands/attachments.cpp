@@ -61,7 +61,8 @@ Status Attachments::prepareAspect(TextureView& view, uint32_t depthSlice, VkImag
           .loadOp = VK_ATTACHMENT_LOAD_OP_LOAD,
           .storeOp = VK_ATTACHMENT_STORE_OP_NONE};
   NGPU_TRY_ASSIGN(info.imageView, view.handle(*context_.driver, ViewRole::Attachment, depthSlice));
-  if (operations.readOnly || isOneSliceOfMany(view)) NGPU_TRY(texture.prepare(range, aspect));
+  if (operations.readOnly || isOneSliceOfMany(view) || texture.awaitsWholeClear())
+    NGPU_TRY(texture.prepare(range, aspect));
   if (operations.readOnly) return {};
 
   if (operations.load == LoadOp::Clear) info.clearValue = operations.clearValue;
@@ -100,7 +101,7 @@ Status Attachments::prepareColor(size_t index) {
     NGPU_TRY_ASSIGN(info.resolveImageView, target->handle(*context_.driver, ViewRole::Attachment));
     info.resolveMode = VK_RESOLVE_MODE_AVERAGE_BIT;
     info.resolveImageLayout = kColorAttachment.layout;
-    target->texture().setInitialized(target->range(), VK_IMAGE_ASPECT_COLOR_BIT, true);
+    NGPU_TRY(target->texture().prepareOverwrite(target->range(), VK_IMAGE_ASPECT_COLOR_BIT));
   }
   return {};
 }

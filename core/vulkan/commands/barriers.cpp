@@ -13,6 +13,21 @@ constexpr VkAccessFlags2 kWrites = VK_ACCESS_2_TRANSFER_WRITE_BIT | VK_ACCESS_2_
                                    VK_ACCESS_2_COLOR_ATTACHMENT_WRITE_BIT |
                                    VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT;
 
+constexpr VkPipelineStageFlags2 kShaderStages = VK_PIPELINE_STAGE_2_VERTEX_SHADER_BIT |
+                                                VK_PIPELINE_STAGE_2_FRAGMENT_SHADER_BIT |
+                                                VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT;
+
+constexpr struct {
+  uint32_t usage;
+  AccessMasks masks;
+} kBufferUses[] = {
+    {BufferUsage::kIndex, {VK_PIPELINE_STAGE_2_VERTEX_INPUT_BIT, VK_ACCESS_2_INDEX_READ_BIT}},
+    {BufferUsage::kVertex, {VK_PIPELINE_STAGE_2_VERTEX_INPUT_BIT, VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT}},
+    {BufferUsage::kUniform, {kShaderStages, VK_ACCESS_2_UNIFORM_READ_BIT}},
+    {BufferUsage::kStorage, {kShaderStages, VK_ACCESS_2_SHADER_READ_BIT | VK_ACCESS_2_SHADER_WRITE_BIT}},
+    {BufferUsage::kIndirect, {VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT, VK_ACCESS_2_INDIRECT_COMMAND_READ_BIT}},
+};
+
 // Whether `next` is the same barrier for the same layers of the following mip level.
 bool continues(const VkImageMemoryBarrier2& last, const VkImageMemoryBarrier2& next) {
   const VkImageSubresourceRange& a = last.subresourceRange;
@@ -26,10 +41,23 @@ bool continues(const VkImageMemoryBarrier2& last, const VkImageMemoryBarrier2& n
 
 }  // namespace
 
+AccessMasks possibleUsesOf(uint32_t usage) {
+  // The backend zeroes any buffer, and copies from some that lack COPY_SRC.
+  AccessMasks masks{VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT,
+                    VK_ACCESS_2_TRANSFER_READ_BIT | VK_ACCESS_2_TRANSFER_WRITE_BIT};
+  for (const auto& row : kBufferUses) {
+    if (usage & row.usage) masks.add(row.masks);
+  }
+  return masks;
+}
+
 void Barriers::read(Buffer& buffer, VkPipelineStageFlags2 stages) {
   buffer.lastUse = queue_.pending();
   conflicts_ |= buffer.hazards.writeEpoch == epoch_;
-  scopeMasks_.stages |= stages;
+  // A later write has only to wait for a read. No cache is involved.
+  scopeMasks_.before.stages |= stages;
+  scopeMasks_.after.stages |= VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT |
+                              (buffer.possibleUses.access & VK_ACCESS_2_SHADER_WRITE_BIT ? kShaderStages : 0);
   bufferUses_.push_back({&buffer.hazards, 0, 0});
 }
 
@@ -39,9 +67,9 @@ void Barriers::write(Buffer& buffer, VkPipelineStageFlags2 stages, VkAccessFlags
   const BufferHazards& hazards = buffer.hazards;
   conflicts_ |= hazards.readEpoch == epoch_ ||
                 (hazards.writeEpoch == epoch_ && offset < hazards.writtenEnd && hazards.writtenBegin < offset + size);
-  scopeMasks_.stages |= stages;
-  scopeMasks_.writes |= access;
-  wroteMappedMemory_ |= buffer.isMapped();
+  scopeMasks_.before.add({stages, access});
+  scopeMasks_.after.add(buffer.possibleUses);
+  if (buffer.isMapped()) mappedWrites_.add({stages, access});
   bufferUses_.push_back({&buffer.hazards, offset, offset + size});
 }
 
@@ -106,10 +134,13 @@ void Barriers::beginEpoch() {
   epochMasks_ = {};
 }
 
-void Barriers::record(const VkMemoryBarrier2* memory) {
+void Barriers::record(const Masks* memory) {
+  const auto [before, after] = memory ? *memory : Masks{};
+  const VkMemoryBarrier2 barrier{
+      VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, before.stages, before.access, after.stages, after.access};
   const VkDependencyInfo info{.sType = VK_STRUCTURE_TYPE_DEPENDENCY_INFO,
                               .memoryBarrierCount = memory ? 1u : 0u,
-                              .pMemoryBarriers = memory,
+                              .pMemoryBarriers = &barrier,
                               .imageMemoryBarrierCount = static_cast<uint32_t>(imageBarriers_.size()),
                               .pImageMemoryBarriers = imageBarriers_.data()};
   vk_.vkCmdPipelineBarrier2(queue_.commands(), &info);
@@ -118,13 +149,7 @@ void Barriers::record(const VkMemoryBarrier2* memory) {
 
 void Barriers::flush() {
   if (conflicts_) {
-    const VkMemoryBarrier2 barrier{VK_STRUCTURE_TYPE_MEMORY_BARRIER_2,
-                                   nullptr,
-                                   epochMasks_.stages,
-                                   epochMasks_.writes,
-                                   VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT,
-                                   VK_ACCESS_2_MEMORY_READ_BIT | VK_ACCESS_2_MEMORY_WRITE_BIT};
-    record(&barrier);
+    record(&epochMasks_);
     beginEpoch();
   } else if (!imageBarriers_.empty()) {
     record(nullptr);
@@ -143,20 +168,18 @@ void Barriers::flush() {
     }
   }
   bufferUses_.clear();
-  epochMasks_.stages |= scopeMasks_.stages;
-  epochMasks_.writes |= scopeMasks_.writes;
+  epochMasks_.before.add(scopeMasks_.before);
+  epochMasks_.after.add(scopeMasks_.after);
   scopeMasks_ = {};
   conflicts_ = false;
   scope_++;
 }
 
 void Barriers::releaseToHost() {
-  if (!std::exchange(wroteMappedMemory_, false)) return;
-  const VkMemoryBarrier2 barrier{
-      VK_STRUCTURE_TYPE_MEMORY_BARRIER_2,   nullptr,
-      VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, VK_ACCESS_2_MEMORY_WRITE_BIT,
-      VK_PIPELINE_STAGE_2_HOST_BIT,         VK_ACCESS_2_HOST_READ_BIT | VK_ACCESS_2_HOST_WRITE_BIT};
-  record(&barrier);
+  if (mappedWrites_.access == 0) return;
+  const Masks masks{std::exchange(mappedWrites_, {}),
+                    {VK_PIPELINE_STAGE_2_HOST_BIT, VK_ACCESS_2_HOST_READ_BIT | VK_ACCESS_2_HOST_WRITE_BIT}};
+  record(&masks);
 }
 
 }  // namespace ngpu::vulkan

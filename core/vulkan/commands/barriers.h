@@ -5,6 +5,7 @@
 //
 // Buffers: an epoch is the work since the last memory barrier. A buffer remembers only the epochs of its last read and
 // write. One conflict ends the epoch for all buffers at once, so that a run of independent work costs one barrier.
+// That barrier waits for the stages that the epoch used, and holds back those that its buffers' usages allow.
 // Images: each mip level and layer has its layout and the stages that last used it. Depth and stencil move together.
 #pragma once
 
@@ -16,6 +17,19 @@
 namespace ngpu::vulkan {
 
 class Queue;
+
+struct AccessMasks {
+  VkPipelineStageFlags2 stages = 0;
+  VkAccessFlags2 access = 0;
+
+  void add(const AccessMasks& other) {
+    stages |= other.stages;
+    access |= other.access;
+  }
+};
+
+// All that the GPU may do to a buffer with these BufferUsage flags.
+AccessMasks possibleUsesOf(uint32_t usage);
 
 struct BufferHazards {
   uint64_t readEpoch = 0;
@@ -76,15 +90,16 @@ class Barriers {
     BufferHazards* hazards;
     uint64_t writtenBegin, writtenEnd;  // Equal for a read.
   };
+  // The two sides of the barrier that would follow some work.
   struct Masks {
-    VkPipelineStageFlags2 stages = 0;
-    VkAccessFlags2 writes = 0;
+    AccessMasks before;
+    AccessMasks after;
   };
 
   void beginEpoch();
   ImageState transition(const Texture& texture, const Subresources& range, const ImageState& state,
                         const ImageUse& use);
-  void record(const VkMemoryBarrier2* memory);
+  void record(const Masks* memory);
 
   const DeviceFunctions& vk_;
   const Queue& queue_;
@@ -93,7 +108,7 @@ class Barriers {
   Masks epochMasks_;
   Masks scopeMasks_;
   bool conflicts_ = false;
-  bool wroteMappedMemory_ = false;
+  AccessMasks mappedWrites_;  // Of the open submission.
   std::vector<BufferUse> bufferUses_;
   std::vector<VkImageMemoryBarrier2> imageBarriers_;
 };

@@ -57,10 +57,7 @@ struct Box {
   }
 
   Status prepareRead() const { return texture.prepare(range(), layers.aspectMask); }
-  Status prepareWrite() const {
-    if (isWhole) texture.setInitialized(range(), layers.aspectMask, true);
-    return prepareRead();
-  }
+  Status prepareWrite() const { return isWhole ? texture.prepareOverwrite(range(), layers.aspectMask) : prepareRead(); }
 
   Texture& texture;
   Extent3D size;
@@ -115,7 +112,7 @@ Status recordCopy(Context& context, const cmd::CopyBufferToBuffer& copy) {
   context.barriers.flush();
   const VkBufferCopy region{copy.sourceOffset, copy.destinationOffset, copy.size};
   context.vk.vkCmdCopyBuffer(context.queue.commands(), copy.source->handle(), copy.destination->handle(), 1, &region);
-  return {};
+  return copy.destination->noteCopied(copy.destinationOffset, copy.size);
 }
 
 Status recordCopy(Context& context, const cmd::CopyBufferToTexture& copy) {
@@ -144,7 +141,7 @@ Status recordCopy(Context& context, const cmd::CopyTextureToBuffer& copy) {
   const VkBufferImageCopy region = box.region(copy.layout);
   context.vk.vkCmdCopyImageToBuffer(context.queue.commands(), box.texture.handle(), kTransferSource.layout,
                                     buffer.handle(), 1, &region);
-  return {};
+  return buffer.noteCopied(copy.layout.offset, span);
 }
 
 Status recordCopy(Context& context, const cmd::CopyTextureToTexture& copy) {

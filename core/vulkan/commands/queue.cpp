@@ -61,6 +61,7 @@ Status Queue::submit() {
                            .pCommandBufferInfos = &commands,
                            .signalSemaphoreInfoCount = 1,
                            .pSignalSemaphoreInfos = &signal};
+  driver_.lastSignalled = pending_;
   NGPU_TRY(driver_.check(driver_.vk.vkQueueSubmit2(driver_.queue, 1, &info, VK_NULL_HANDLE), "vkQueueSubmit2"));
   driver_.progress->submitted = pending_++;
   commands_ = nullptr;

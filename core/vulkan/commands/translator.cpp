@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdlib>
-#include <mutex>
+#include <shared_mutex>
 
 #include "platform/memory.h"
 #include "vulkan/commands/attachments.h"
@@ -66,8 +66,9 @@ IndexRange indexRangeOf(const cmd::SetIndexBuffer& binding) {
   return {first, static_cast<uint32_t>(std::min<uint64_t>(binding.size / bytesOf(binding.format), UINT32_MAX - first))};
 }
 
-Status writeTimestamp(const TimestampWrites& writes, uint32_t index) {
-  return writes.querySet && index != TimestampWrites::kNone ? writes.querySet->writeTimestamp(index) : Status();
+Status writeTimestamp(const TimestampWrites& writes, PassEdge edge) {
+  const uint32_t index = edge == PassEdge::Beginning ? writes.beginIndex : writes.endIndex;
+  return writes.querySet && index != TimestampWrites::kNone ? writes.querySet->writeTimestamp(index, edge) : Status();
 }
 
 Status Translator::translate(const CommandList& list) {
@@ -110,6 +111,7 @@ void Translator::label(PFN_vkCmdInsertDebugUtilsLabelEXT function, std::span<con
   if (!function) return;
   const std::string terminated(text.begin(), text.end());
   const VkDebugUtilsLabelEXT label{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, .pLabelName = terminated.c_str()};
+  const std::shared_lock lock(loaderMutex());
   function(commands_, &label);
 }
 
@@ -125,9 +127,11 @@ void Translator::translateCommon(const Command& command, BindPoint& point) {
       return label(vk_.vkCmdBeginDebugUtilsLabelEXT, command.tail<cmd::PushDebugGroup>());
     case InsertDebugMarker:
       return label(vk_.vkCmdInsertDebugUtilsLabelEXT, command.tail<cmd::InsertDebugMarker>());
-    case PopDebugGroup:
+    case PopDebugGroup: {
+      const std::shared_lock lock(loaderMutex());
       if (vk_.vkCmdEndDebugUtilsLabelEXT) vk_.vkCmdEndDebugUtilsLabelEXT(commands_);
       return;
+    }
     default:
       return;
   }
@@ -135,7 +139,7 @@ void Translator::translateCommon(const Command& command, BindPoint& point) {
 
 Status Translator::computePass(const Command*& command) {
   const TimestampWrites& timestamps = command->as<cmd::BeginComputePass>().timestamps;
-  NGPU_TRY(writeTimestamp(timestamps, timestamps.beginIndex));
+  NGPU_TRY(writeTimestamp(timestamps, PassEdge::Beginning));
   for (command = command->next(); command->kind != EndPass; command = command->next()) {
     switch (command->kind) {
       case SetComputePipeline:
@@ -155,7 +159,7 @@ Status Translator::computePass(const Command*& command) {
         translateCommon(*command, state_.compute);
     }
   }
-  return writeTimestamp(timestamps, timestamps.endIndex);
+  return writeTimestamp(timestamps, PassEdge::End);
 }
 
 Status Translator::prepareDispatch(Buffer* indirect, uint64_t workgroups) {
@@ -186,7 +190,7 @@ Status Translator::renderPass(const Command*& command) {
   occlusionQueries_.clear();
   indirectDraws_.clear();
   nextIndirectDraw_ = commandCount_ = 0;
-  NGPU_TRY(writeTimestamp(pass.timestamps, pass.timestamps.beginIndex));
+  NGPU_TRY(writeTimestamp(pass.timestamps, PassEdge::Beginning));
 
   UsageScope& scope = context_.scope;
   scope.begin(ShaderStage::kVertex | ShaderStage::kFragment);
@@ -209,7 +213,7 @@ Status Translator::renderPass(const Command*& command) {
   command = command->next();
   NGPU_TRY(recordDraws(command, nullptr));
   NGPU_TRY(attachments.endRendering());
-  return writeTimestamp(pass.timestamps, pass.timestamps.endIndex);
+  return writeTimestamp(pass.timestamps, PassEdge::End);
 }
 
 Status Translator::scanDraws(const Command* command, const Command* end) {

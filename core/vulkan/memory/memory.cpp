@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <optional>
 
 #include "base/math.h"
 #include "platform/memory.h"
@@ -44,7 +45,7 @@ int scoreOf(VkMemoryPropertyFlags flags, bool isUnified, MemoryUse use) {
       return 4 * has(kLocal) + 2 * (has(kVisible) == isUnified) + has(kCoherent);
     case MemoryUse::Upload:
       return has(kVisible) ? 4 * suitsHost + 2 * has(kCoherent) + has(kCached) : -1;
-    case MemoryUse::Readback:
+    case MemoryUse::Mappable:
       return has(kVisible) ? 4 * has(kCached) + 2 * suitsHost + has(kCoherent) : -1;
     default:
       return 2 * has(kLocal) + !has(kVisible);
@@ -99,22 +100,36 @@ void MemoryBlock::store(uint64_t offset, const uint8_t* data, uint64_t size) con
   flush(offset, size);
 }
 
-MemoryAllocator::MemoryAllocator(std::shared_ptr<Driver> driver) : driver_(std::move(driver)) {
+MemoryAllocator::MemoryAllocator(std::shared_ptr<Driver> driver, std::function<bool()> reclaim)
+    : driver_(std::move(driver)), reclaim_(std::move(reclaim)) {
   const Adapter& adapter = driver_->adapter;
   isUnified_ = adapter.type == AdapterType::Integrated || adapter.type == AdapterType::Software;
   for (size_t use = 0; use < kMemoryUseCount; use++) {
     rankedTypes_[use] = rankMemoryTypes(adapter.memory, isUnified_, static_cast<MemoryUse>(use));
   }
   // A software driver never says no. It overcommits, and the kernel ends the process when the pages are touched.
-  if (adapter.type == AdapterType::Software) mostReserved_ = platform::physicalMemoryBytes();
+  if (adapter.type == AdapterType::Software) maxReserved_ = platform::physicalMemoryBytes();
 }
 
 MemoryAllocator::~MemoryAllocator() = default;
 
 bool MemoryAllocator::isMapped(uint32_t type, MemoryUse use) const {
-  if (use == MemoryUse::Upload || use == MemoryUse::Readback) return true;
+  if (use == MemoryUse::Upload || use == MemoryUse::Mappable) return true;
   return use == MemoryUse::Buffer && isUnified_ && !driver_->switches.unmappable &&
          (driver_->adapter.memory.memoryTypes[type].propertyFlags & kVisible);
+}
+
+bool MemoryAllocator::hasOrdinaryHostMemory() const {
+  const uint32_t best = rankedTypes_[static_cast<size_t>(MemoryUse::Mappable)].front();
+  return atomOf(best, MemoryUse::Mappable) == 1 && (driver_->adapter.memory.memoryTypes[best].propertyFlags & kCached);
+}
+
+bool MemoryAllocator::mayFallBack(uint32_t from, uint32_t to, WhenFull whenFull) const {
+  if (whenFull == WhenFull::TakeAnyMemory) return true;
+  const auto isLocal = [this](uint32_t type) {
+    return (driver_->adapter.memory.memoryTypes[type].propertyFlags & kLocal) != 0;
+  };
+  return driver_->progress->inFlight.get() == 0 && (isUnified_ || isLocal(to) || !isLocal(from));
 }
 
 uint64_t MemoryAllocator::atomOf(uint32_t type, MemoryUse use) const {
@@ -133,7 +148,7 @@ Result<MemoryBlock*> MemoryAllocator::addBlock(uint32_t type, MemoryUse use, uin
   Driver& driver = *driver_;
   const VkMemoryType& memoryType = driver.adapter.memory.memoryTypes[type];
   if (size > driver.adapter.memory.memoryHeaps[memoryType.heapIndex].size ||
-      !fitsWithin(driver.progress->reserved.get(), size, mostReserved_) ||
+      !fitsWithin(driver.progress->reserved.get(), size, maxReserved_) ||
       blocks_.size() >= driver.adapter.limits.maxMemoryAllocationCount) {
     return fail(ErrorKind::OutOfMemory, "The device has no room for {} more bytes.", size);
   }
@@ -212,13 +227,19 @@ Result<Allocation> MemoryAllocator::allocateOfType(uint32_t type, const VkMemory
   return Allocation{block, range->offset, size, range->id};
 }
 
-Result<Allocation> MemoryAllocator::allocate(const VkMemoryRequirements& requirements, MemoryUse use,
+Result<Allocation> MemoryAllocator::allocate(const VkMemoryRequirements& requirements, MemoryUse use, WhenFull whenFull,
                                              VkImage dedicatedTo) {
   NGPU_TRY(checkSize(requirements.size));
   Status failure;
+  std::optional<uint32_t> best;
   for (const uint32_t type : rankedTypes_[static_cast<size_t>(use)]) {
     if (!(requirements.memoryTypeBits >> type & 1)) continue;
+    if (best && !mayFallBack(*best, type, whenFull)) continue;
     Result<Allocation> allocation = allocateOfType(type, requirements, use, dedicatedTo);
+    if (!best && !allocation.ok() && allocation.status().kind() == ErrorKind::OutOfMemory && reclaim_()) {
+      allocation = allocateOfType(type, requirements, use, dedicatedTo);
+    }
+    best = best.value_or(type);
     if (allocation.ok()) {
       if (driver_->switches.dirtyMemory && allocation->block->mapped_) {
         std::memset(allocation->block->mapped_ + allocation->offset, kPoison,

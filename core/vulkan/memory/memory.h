@@ -5,6 +5,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <span>
 #include <unordered_map>
@@ -16,13 +17,22 @@
 namespace ngpu::vulkan {
 
 enum class MemoryUse : uint8_t {
-  Buffer,  // Mapped only where the GPU's own memory is the host's too.
-  Upload,
-  Readback,
+  Buffer,    // Mapped only where the GPU's own memory is the host's too.
+  Upload,    // The host only writes it.
+  Mappable,  // The host reads it too, even for MAP_WRITE: a mapped range starts out with the buffer's contents.
   Image,
   TransientImage,
 };
 inline constexpr size_t kMemoryUseCount = 5;
+
+// What a request does when the best memory is full, even after all that is kept for reuse has been given back.
+enum class WhenFull : uint8_t {
+  // For a program's resources. It fails while waiting for the GPU may free some. A discrete GPU never settles for host
+  // memory, in which the resource would stay, and be slow, for life.
+  Fail,
+  // For the backend's own, without which the device would be lost.
+  TakeAnyMemory,
+};
 
 struct MemoryPool;
 
@@ -83,21 +93,25 @@ std::vector<uint32_t> rankMemoryTypes(const VkPhysicalDeviceMemoryProperties& me
 
 class MemoryAllocator {
  public:
-  explicit MemoryAllocator(std::shared_ptr<Driver> driver);
+  // `reclaim` frees what it can without waiting, and says whether there was any.
+  MemoryAllocator(std::shared_ptr<Driver> driver, std::function<bool()> reclaim);
   ~MemoryAllocator();
 
   // An image that is given gets a block of its own.
-  Result<Allocation> allocate(const VkMemoryRequirements& requirements, MemoryUse use,
+  Result<Allocation> allocate(const VkMemoryRequirements& requirements, MemoryUse use, WhenFull whenFull,
                               VkImage dedicatedTo = VK_NULL_HANDLE);
   void free(const Allocation& allocation);
   void removeSpareBlocks();
   // Drivers allow as few as 4096 blocks. Half are kept for resources that cannot do without a new one.
   bool hasBlocksToSpare() const { return blocks_.size() < driver_->adapter.limits.maxMemoryAllocationCount / 2; }
+  // Whether mappable memory is cached and coherent, like the process's own.
+  bool hasOrdinaryHostMemory() const;
   // Fails for a size that no allocation can have, before a driver has the chance to overflow on it.
   Status checkSize(uint64_t size) const;
 
  private:
   bool isMapped(uint32_t type, MemoryUse use) const;
+  bool mayFallBack(uint32_t from, uint32_t to, WhenFull whenFull) const;
   uint64_t atomOf(uint32_t type, MemoryUse use) const;
   Result<Allocation> allocateOfType(uint32_t type, const VkMemoryRequirements& requirements, MemoryUse use,
                                     VkImage dedicatedTo);
@@ -106,8 +120,9 @@ class MemoryAllocator {
   void removeSpareBlock(MemoryPool& pool);
 
   std::shared_ptr<Driver> driver_;
+  std::function<bool()> reclaim_;
   bool isUnified_;
-  uint64_t mostReserved_ = UINT64_MAX;
+  uint64_t maxReserved_ = UINT64_MAX;
   std::array<std::vector<uint32_t>, kMemoryUseCount> rankedTypes_;
   std::array<std::array<std::unique_ptr<MemoryPool>, VK_MAX_MEMORY_TYPES>, kMemoryUseCount> pools_;
   std::unordered_map<MemoryBlock*, std::shared_ptr<MemoryBlock>> blocks_;

@@ -29,7 +29,7 @@ uint64_t largestSize(const Context& context) {
 }
 
 // A robust access may stray anywhere in the memory that a buffer requires, so the buffer is made to span all of that.
-Result<Owned<Buffer>> reserve(Context& context, uint64_t size, MemoryUse use) {
+Result<Owned<Buffer>> reserve(Context& context, uint64_t size, uint32_t usage, MemoryUse use, WhenFull whenFull) {
   if (size > largestSize(context)) {
     return fail(ErrorKind::OutOfMemory, "{} bytes are more than the driver can hold in one buffer.", size);
   }
@@ -37,8 +37,8 @@ Result<Owned<Buffer>> reserve(Context& context, uint64_t size, MemoryUse use) {
   const uint64_t mask = requirements.alignment - 1;
   requirements.size = (std::max<uint64_t>(size, 1) + mask) & ~mask;
   Allocation allocation;
-  NGPU_TRY_ASSIGN(allocation, context.memory.allocate(requirements, use));
-  return Owned<Buffer>(new Buffer(context, allocation, requirements.size));
+  NGPU_TRY_ASSIGN(allocation, context.memory.allocate(requirements, use, whenFull));
+  return Owned<Buffer>(new Buffer(context, allocation, requirements.size, usage));
 }
 
 }  // namespace
@@ -53,20 +53,31 @@ VkMemoryRequirements Buffer::commonRequirements(Driver& driver) {
   return requirements;
 }
 
-Buffer::Buffer(Context& context, const Allocation& allocation, uint64_t capacity)
-    : DeviceChild(&context), capacity_(capacity), allocation_(allocation) {}
+Buffer::Buffer(Context& context, const Allocation& allocation, uint64_t capacity, uint32_t usage)
+    : DeviceChild(&context), possibleUses(possibleUsesOf(usage)), capacity_(capacity), allocation_(allocation) {}
 
-Result<Owned<Buffer>> Buffer::create(Context& context, uint64_t size, uint32_t usage) {
-  MemoryUse use = MemoryUse::Buffer;
-  if (usage & BufferUsage::kMapRead) use = MemoryUse::Readback;
-  if (usage & BufferUsage::kMapWrite) use = MemoryUse::Upload;
+Result<Owned<Buffer>> Buffer::createWindowed(Context& context, uint64_t size, uint32_t usage) {
+  Owned<Buffer> buffer;
+  NGPU_TRY_ASSIGN(buffer, reserve(context, size, usage, MemoryUse::Buffer, WhenFull::Fail));
+  buffer->window_ = std::make_unique<ReadbackWindow>(context, *buffer);
+  NGPU_TRY(buffer->window_->allocate());
+  return buffer;
+}
+
+Result<Owned<Buffer>> Buffer::create(Context& context, uint64_t size, uint32_t usage, Lending lending) {
+  const MemoryUse use =
+      usage & (BufferUsage::kMapRead | BufferUsage::kMapWrite) ? MemoryUse::Mappable : MemoryUse::Buffer;
   // Without robustness2, a driver may take the last vertex to be out of bounds unless its whole stride fits.
   uint64_t slack = 0;
   if ((usage & BufferUsage::kVertex) && !context.driver->robustBuffers) {
     slack = std::min(size, context.options.limits.maxVertexBufferArrayStride);
     if (!fitsWithin(size, slack, largestSize(context))) slack = 0;
   }
-  Result<Owned<Buffer>> buffer = reserve(context, size + slack, use);
+  const auto createPlain = [&] { return reserve(context, size + slack, usage, use, WhenFull::Fail); };
+  const bool isWindowed =
+      lending == Lending::Wanted && (usage & BufferUsage::kMapRead) && ReadbackWindow::suits(context, size);
+  Result<Owned<Buffer>> buffer = isWindowed ? createWindowed(context, size, usage) : createPlain();
+  if (isWindowed && !buffer.ok() && buffer.status().kind() == ErrorKind::OutOfMemory) buffer = createPlain();
   if (buffer.ok()) {
     (*buffer)->countedSize_ = size;
     context.driver->progress->buffers.add(size);
@@ -76,13 +87,15 @@ Result<Owned<Buffer>> Buffer::create(Context& context, uint64_t size, uint32_t u
 
 Result<Owned<Buffer>> Buffer::createInternal(Context& context, uint64_t size, MemoryUse use) {
   Owned<Buffer> buffer;
-  NGPU_TRY_ASSIGN(buffer, reserve(context, size, use));
+  const uint32_t usage = use == MemoryUse::Buffer ? BufferUsage::kStorage | BufferUsage::kIndirect : 0;
+  NGPU_TRY_ASSIGN(buffer, reserve(context, size, usage, use, WhenFull::TakeAnyMemory));
   NGPU_TRY(buffer->createHandle(use == MemoryUse::Upload));
   buffer->initialized_ = buffer->capacity_;
   return buffer;
 }
 
 void Buffer::releaseHandles() {
+  window_.reset();
   context_->queue.discard(lastUse, VK_OBJECT_TYPE_BUFFER, std::exchange(handle_, VK_NULL_HANDLE));
   context_->queue.discard(lastUse, std::exchange(allocation_, {}), std::move(mapped_));
   context_->driver->progress->buffers.subtract(countedSize_);
@@ -152,6 +165,7 @@ Status Buffer::prepareSlowly(uint64_t end) {
 }
 
 Status Buffer::prepareOverwrite(uint64_t offset, uint64_t size) {
+  if (window_) window_->invalidate(offset, size);
   if ((offset | size) % 4 != 0) return prepare(offset + size);
   NGPU_TRY(prepare(offset));
   initialized_ = std::max(initialized_, offset + size);
@@ -166,6 +180,7 @@ Status Buffer::write(uint64_t offset, std::span<const uint8_t> data) {
   const bool isInline = size <= kLargestInlineWrite;
   if (!isInline && isMapped() && lastUse < context.queue.pending()) NGPU_TRY(context.driver->updateCompleted());
   if (hostMayWriteFrom(offset)) {
+    if (window_) window_->invalidate(offset, size);
     zeroOnHost(offset);
     allocation_.block->store(allocation_.offset + offset, data.data(), size);
     initialized_ = std::max(initialized_, offset + size);
@@ -191,8 +206,9 @@ Status Buffer::write(uint64_t offset, std::span<const uint8_t> data) {
   return {};
 }
 
-Result<Mapping> Buffer::map() {
+Result<Mapping> Buffer::map(uint64_t offset, uint64_t size) {
   NGPU_TRY(checkNotReleased());
+  if (window_) return window_->map(offset, std::min(size, capacity_ - offset));
   Context& context = *context_;
   if (hostMayWriteFrom(initialized_)) {
     zeroOnHost(capacity_);
@@ -217,6 +233,10 @@ Result<Mapping> Buffer::map() {
 std::span<const uint8_t> Mapping::read(uint64_t offset, uint64_t size) const {
   range_->block->invalidate(range_->offset + offset, size);
   return {range_->block->host() + range_->offset + offset, size};
+}
+
+std::span<uint8_t> Mapping::lend(uint64_t offset, uint64_t size) const {
+  return isLendable_ ? std::span(range_->block->host() + range_->offset + offset, size) : std::span<uint8_t>();
 }
 
 void Mapping::write(uint64_t offset, std::span<const uint8_t> bytes) const {

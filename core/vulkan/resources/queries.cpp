@@ -38,14 +38,20 @@ Status QuerySet::prepareWrite(uint32_t first, uint32_t count) {
   return {};
 }
 
-Status QuerySet::writeTimestamp(uint32_t index) {
+Status QuerySet::writeTimestamp(uint32_t index, PassEdge edge) {
   NGPU_TRY(prepareWrite(index, 1));
-  context_->vk.vkCmdWriteTimestamp2(context_->queue.commands(), VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, handle_, index);
+  const bool isEarly =
+      edge == PassEdge::Beginning && context_->options.workarounds.has(Workaround::EarlyBeginTimestamps);
+  const VkPipelineStageFlags2 stage =
+      isEarly ? VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT : VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT;
+  context_->vk.vkCmdWriteTimestamp2(context_->queue.commands(), stage, handle_, index);
   return {};
 }
 
 void QuerySet::copyResults(uint32_t first, uint32_t count, Buffer& destination, uint64_t offset) {
   Context& context = *context_;
+  if (context.options.workarounds.has(Workaround::ClearBeforeQueryCopies))
+    destination.recordFill(offset, count * kResultBytes);
   context.barriers.transferWrite(destination, offset, count * kResultBytes);
   context.barriers.flush();
   for (uint32_t start = 0, end; start < count; start = end) {

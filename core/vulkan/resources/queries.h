@@ -9,6 +9,8 @@
 
 namespace ngpu::vulkan {
 
+enum class PassEdge : uint8_t { Beginning, End };
+
 class QuerySet final : public DeviceChild {
  public:
   static Result<Owned<QuerySet>> create(Context& context, QueryType type, uint32_t count);
@@ -20,7 +22,7 @@ class QuerySet final : public DeviceChild {
 
   // Resets queries that are sure to be written next.
   Status prepareWrite(uint32_t first, uint32_t count);
-  Status writeTimestamp(uint32_t index);
+  Status writeTimestamp(uint32_t index, PassEdge edge);
   Status resolve(uint32_t first, uint32_t count, Buffer& destination, uint64_t offset);
 
  private:

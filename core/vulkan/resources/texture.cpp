@@ -71,7 +71,9 @@ Texture::Texture(Context& context, const TextureDescriptor& descriptor)
       vulkanFormat_(vulkanFormat(descriptor.format, context.driver->adapter.depthFormats)),
       barrierAspects_(aspectsOf(format())),
       uninitialized_(descriptor.mipLevelCount * descriptor.arrayLayerCount(), barrierAspects_),
-      uninitializedCount_(uninitialized_.size()) {
+      uninitializedCount_(uninitialized_.size()),
+      awaitsWholeClear_(context.options.workarounds.has(Workaround::ClearWholeMipChains) && format().color &&
+                        format().blockBytes == 1 && descriptor.mipLevelCount > 1) {
   if (format().stencil && vulkanFormat_ != VK_FORMAT_S8_UINT) barrierAspects_ |= VK_IMAGE_ASPECT_DEPTH_BIT;
 }
 
@@ -114,14 +116,18 @@ Result<Owned<Texture>> Texture::create(Context& context, const TextureDescriptor
   VkMemoryRequirements2 answer{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedication};
   driver.vk.vkGetImageMemoryRequirements2(driver.device, &query, &answer);
   const VkMemoryRequirements& requirements = answer.memoryRequirements;
-  const bool dedicate = dedication.requiresDedicatedAllocation ||
+  const bool avoidsReuse = context.options.workarounds.has(Workaround::DedicateImageMemory) &&
+                           descriptor.dimension == TextureDimension::D2 &&
+                           (descriptor.usage & (TextureUsage::kCopyDst | TextureUsage::kRenderAttachment));
+  const bool dedicate = dedication.requiresDedicatedAllocation || avoidsReuse ||
                         (dedication.prefersDedicatedAllocation && requirements.size >= kSmallestDedicated &&
                          context.memory.hasBlocksToSpare());
   const MemoryUse use =
       descriptor.usage & TextureUsage::kTransientAttachment ? MemoryUse::TransientImage : MemoryUse::Image;
 
   Allocation& allocation = texture->allocation_;
-  NGPU_TRY_ASSIGN(allocation, context.memory.allocate(requirements, use, dedicate ? texture->handle_ : VK_NULL_HANDLE));
+  NGPU_TRY_ASSIGN(allocation, context.memory.allocate(requirements, use, WhenFull::Fail,
+                                                      dedicate ? texture->handle_ : VK_NULL_HANDLE));
   driver.progress->textures.add(allocation.size);
   NGPU_TRY(NGPU_VK(driver, vkBindImageMemory, texture->handle_, allocation.block->handle(), allocation.offset));
   return texture;
@@ -158,8 +164,20 @@ void Texture::setInitialized(const Subresources& range, VkImageAspectFlags aspec
   }
 }
 
+Status Texture::prepareOverwrite(const Subresources& range, VkImageAspectFlags aspects) {
+  if (!awaitsWholeClear_) setInitialized(range, aspects, true);
+  return prepare(range, aspects);
+}
+
 Status Texture::prepareSlowly(const Subresources& range, VkImageAspectFlags aspects) {
   NGPU_TRY(checkNotReleased());
+  if (std::exchange(awaitsWholeClear_, false)) {
+    context_->barriers.use(*this, all(), kTransferDestination);
+    context_->barriers.flush();
+    recordClear(all(), aspects);
+    setInitialized(all(), aspects, true);
+    return {};
+  }
   const auto missing = [&](uint32_t mip, uint32_t layer) {
     return uninitialized_[mip * all().layerCount + layer] & aspects;
   };

@@ -38,6 +38,10 @@ class Texture final : public DeviceChild {
   Status prepare(const Subresources& range, VkImageAspectFlags aspects) {
     return uninitializedCount_ == 0 && handle_ ? Status() : prepareSlowly(range, aspects);
   }
+  // Likewise, for a use that writes every texel of the range, and reads none.
+  Status prepareOverwrite(const Subresources& range, VkImageAspectFlags aspects);
+  // Workaround::ClearWholeMipChains: the first use must be prepared, whatever it is.
+  bool awaitsWholeClear() const { return awaitsWholeClear_; }
   bool isInitialized(uint32_t mip, uint32_t layer, VkImageAspectFlags aspects) const {
     return !(uninitialized_[mip * descriptor_.arrayLayerCount() + layer] & aspects);
   }
@@ -64,6 +68,7 @@ class Texture final : public DeviceChild {
   Allocation allocation_;
   std::vector<uint8_t> uninitialized_;  // The aspects that are not, for each layer of each mip level.
   size_t uninitializedCount_;
+  bool awaitsWholeClear_;
   std::unordered_map<uint64_t, VkImageView> views_;
 };
 
