@@ -43,6 +43,10 @@ class Activity {
     await Promise.all(this.#devices.map((device) => device.queue.onSubmittedWorkDone()));
   }
 
+  get hasDevice() {
+    return this.#devices.length > 0;
+  }
+
   get #askedForWebGl() {
     return [...this.#contextTypes].some((type) => type.includes('webgl'));
   }

@@ -140,7 +140,7 @@ class PageRun {
         yield;
       } else if (isIdle || time >= timeLimit) {
         await this.#finishGpuWork();
-        this.#requireFinishedComputing(isIdle);
+        await this.#requireFinishedComputing(isIdle);
         return;
       }
     }
@@ -160,10 +160,14 @@ class PageRun {
   }
 
   /** @param {boolean} isIdle False at the time limit. */
-  #requireFinishedComputing(isIdle) {
+  async #requireFinishedComputing(isIdle) {
     if (!this.#clicks.areDone) throw new Error(this.#clicks.whyNotDone());
     const problem = this.onlyComputes ? this.#whyUnfinished(isIdle) : this.#whyNotDrawn(isIdle);
     if (problem) throw new Error(problem + this.clickSuggestion());
+    // A page that finds no adapter often says so in its document, and ends as if it had succeeded.
+    if (this.#activity.usedGpu && !this.#activity.hasDevice && !(await this.#page.gpu.requestAdapter())) {
+      throw new Error('The page did no work, because there is no adapter.');
+    }
   }
 
   /** @param {boolean} isIdle */

@@ -24,6 +24,13 @@ test('a page that only computes succeeds when its work is done, and --text print
   assert.match(stderr, /no picture was saved/);
 });
 
+test('a page that ends quietly for want of an adapter has failed', async (t) => {
+  const files = { 'a.html': '<script>navigator.gpu.requestAdapter()</script>' };
+  const { status, stderr } = await command(t, ['run', 'a.html'], files, { NAVIGATOR_GPU_ADAPTER: 'no such adapter' });
+  assert.equal(status, 1);
+  assert.match(stderr, /did no work, because there is no adapter/);
+});
+
 const unfinished = [
   [
     'set up a canvas',
