@@ -21,9 +21,9 @@ Status HiddenBufferBinder::allocateReports(Pipeline::HiddenStage& stage) {
   const uint64_t size = roundUp(stage.wanted.reportBytes, kReportAlignment);
   if (chunks_.empty() || usedOfLastChunk_ + size > chunks_.back()->capacity()) {
     Owned<Buffer> chunk;
-    NGPU_TRY_ASSIGN(chunk, Buffer::create(context_, std::max(size, kSmallestReportChunk), BufferUsage::kMapRead));
-    NGPU_TRY(chunk->ensureHandle());
-    NGPU_TRY_ASSIGN(lastChunk_, chunk->map());  // Zeroes it.
+    NGPU_TRY_ASSIGN(chunk, Buffer::createInternal(context_, std::max(size, kSmallestReportChunk), MemoryUse::Mappable));
+    chunk->allocation().block->store(chunk->allocation().offset, nullptr, chunk->capacity());
+    NGPU_TRY_ASSIGN(lastChunk_, chunk->map(0, chunk->capacity()));
     chunks_.push_back(std::move(chunk));
     usedOfLastChunk_ = 0;
   }

@@ -119,7 +119,10 @@ Status Swapchain::createImages(const VkSurfaceCapabilitiesKHR& capabilities) {
       .compositeAlpha = canBeOpaque ? VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR : VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR,
       .presentMode = VK_PRESENT_MODE_FIFO_KHR,
       .clipped = VK_TRUE};
-  NGPU_TRY(driver_.create(vkCreateSwapchainKHR, "vkCreateSwapchainKHR", info, handle_));
+  {
+    const std::shared_lock lock(loaderMutex());
+    NGPU_TRY(driver_.create(vkCreateSwapchainKHR, "vkCreateSwapchainKHR", info, handle_));
+  }
 
   uint32_t count = 0;
   NGPU_TRY(driver_.check(vkGetSwapchainImagesKHR(driver_.device, handle_, &count, nullptr), "vkGetSwapchainImagesKHR"));
