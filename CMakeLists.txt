@@ -92,6 +92,7 @@ add_layer(vulkan ngpu_model ngpu_platform)
 add_layer(policy ngpu_model)
 add_layer(protocol ngpu_policy)
 add_layer(gpu ngpu_vulkan ngpu_wgsl ngpu_loop ngpu_protocol)
+add_layer(remote ngpu_gpu)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS binding/*.cpp)
 if(binding_sources)

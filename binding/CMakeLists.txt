@@ -15,7 +15,15 @@ target_compile_definitions(addon PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE
                                          NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 # Node-API and libuv come from the Node that loads the addon. Background threads outlive any one worker, so the addon
 # is never unloaded.
-target_link_libraries(addon PRIVATE ngpu_gpu)
+target_link_libraries(addon PRIVATE ngpu_remote)
+
+# The GPU process loads the addon with no Node beside it, so those imports must be bound lazily.
+add_executable(gpu_process ${CMAKE_SOURCE_DIR}/core/platform/launcher.c)
+set_target_properties(gpu_process PROPERTIES OUTPUT_NAME navigator_gpu_process
+                                             RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
+target_link_libraries(gpu_process PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+add_dependencies(addon gpu_process)
+
 if(APPLE)
   target_link_options(addon PRIVATE LINKER:-dead_strip LINKER:-undefined,dynamic_lookup
                                     LINKER:-exported_symbol,_napi_register_module_v1)
@@ -23,7 +31,7 @@ elseif(WIN32)
   target_compile_definitions(addon PRIVATE BUILDING_NODE_EXTENSION)
   target_link_options(addon PRIVATE -static LINKER:--gc-sections)
 else()
-  target_link_options(addon PRIVATE LINKER:--gc-sections LINKER:-z,nodelete
+  target_link_options(addon PRIVATE LINKER:--gc-sections LINKER:-z,nodelete LINKER:-z,lazy
                                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
   if(NOT NGPU_SANITIZE)
     target_link_options(addon PRIVATE -static-libstdc++ -static-libgcc)

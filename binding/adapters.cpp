@@ -1,6 +1,7 @@
 // GPU objects and their adapters.
 #include "environment.h"
 #include "gpu/host.h"
+#include "remote/remote_host.h"
 
 namespace ngpu::binding {
 namespace {
@@ -75,9 +76,12 @@ Napi::Value adapterToJs(Napi::Env env, const protocol::AdapterDescription& adapt
                         {"faults", toJs(env, adapter.faults)}});
 }
 
+// (options, isolated, sandbox)
 Napi::Value createHost(Call call) {
   const auto& eventSink = Environment::of(call.Env()).eventSink();
-  return HostBox::wrap(call.Env(), std::make_shared<gpu::Host>(optionsOf(call[0].As<Napi::Object>()), eventSink));
+  const policy::Options options = optionsOf(call[0].As<Napi::Object>());
+  if (!booleanOf(call[1])) return HostBox::wrap(call.Env(), std::make_shared<gpu::Host>(options, eventSink));
+  return HostBox::wrap(call.Env(), std::make_shared<remote::RemoteHost>(options, booleanOf(call[2]), eventSink));
 }
 
 // (host, target, request, powerPreference, forceFallbackAdapter, compatibility)
@@ -91,6 +95,11 @@ Napi::Value findAdapters(Call call) {
 
 Napi::Value expireAdapters(Call call) {
   HostBox::unwrap(call[0])->expireAdapters();
+  return call.Env().Undefined();
+}
+
+Napi::Value crashProcess(Call call) {
+  HostBox::unwrap(call[0])->crashProcess();
   return call.Env().Undefined();
 }
 
@@ -116,6 +125,7 @@ void defineAdapterFunctions(Napi::Object exports) {
   define(exports, "createHost", createHost);
   define(exports, "findAdapters", findAdapters);
   define(exports, "expireAdapters", expireAdapters);
+  define(exports, "crashProcess", crashProcess);
   define(exports, "compileCounts", compileCounts);
   define(exports, "defaultLimits", [](Call call) { return toJs(call.Env(), defaultLimits(FeatureLevel::Core)); });
 }

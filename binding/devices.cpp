@@ -1,6 +1,5 @@
 // Devices: opening one, the one crossing that carries its commands, and the few calls that need an answer at once.
 #include "environment.h"
-#include "loop/interruption.h"
 #include "model/formats.h"
 #include "policy/device_grant.h"
 
@@ -31,15 +30,6 @@ class OwnedDevice {
   std::shared_ptr<gpu::EventSink> eventSink_;
   int64_t objects_ = 0;
 };
-
-// For a call on a device that may block: lets go of the device if this thread is told to terminate meanwhile.
-loop::Interruption abandonOnTermination(Call call, protocol::DeviceService& device) {
-  return loop::Interruption([&call, &device] {
-    // Like most of Node-API, this fails once JS can no longer run.
-    bool same = false;
-    if (napi_strict_equals(call.Env(), call[0], call[0], &same) != napi_ok) device.abandon();
-  });
-}
 
 // Each format that the features do not allow, with the feature that would.
 Napi::Value lockedFormats(Napi::Env env, FeatureSet features) {
@@ -122,6 +112,14 @@ Napi::Value readTexture(Call call) {
 }  // namespace
 
 protocol::DeviceService& deviceOf(Napi::Value value) { return Box<OwnedDevice>::unwrap(value).service(); }
+
+loop::Interruption abandonOnTermination(Call call, protocol::DeviceService& device) {
+  return loop::Interruption([&call, &device] {
+    // Like most of Node-API, this fails once JS can no longer run.
+    bool same = false;
+    if (napi_strict_equals(call.Env(), call[0], call[0], &same) != napi_ok) device.abandon();
+  });
+}
 
 void defineDeviceFunctions(Napi::Object exports) {
   define(exports, "requestDevice", requestDevice);

@@ -1,5 +1,8 @@
 #include "environment.h"
 
+#include "platform/exit.h"
+#include "remote/server.h"
+
 namespace ngpu::binding {
 namespace {
 
@@ -59,6 +62,10 @@ void Environment::install(Napi::Env env, Napi::Object exports) {
     of(call.Env()).listener_ = Napi::Persistent(call[0].As<Napi::Function>());
     return call.Env().Undefined();
   });
+  define(exports, "endWithParent", [](Call call) {
+    platform::endWithParent();
+    return call.Env().Undefined();
+  });
   define(exports, "holdLoop", [](Call call) {
     of(call.Env()).eventSink_->mailbox.holdLoop(booleanOf(call[0]));
     return call.Env().Undefined();
@@ -114,4 +121,7 @@ static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   return exports;
 }
 
-NODE_API_MODULE(navigator_gpu, initialize)
+NAPI_MODULE_INIT() {
+  if (!env) ngpu::remote::serveParent();  // The caller is core/platform/launcher.c.
+  return Napi::RegisterModule(env, exports, initialize);
+}

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "gpu/event_sink.h"
+#include "loop/interruption.h"
 #include "protocol/services.h"
 #include "values.h"
 
@@ -49,6 +50,8 @@ struct HeldAdapter {
 };
 
 protocol::DeviceService& deviceOf(Napi::Value value);
+// For a call on a device that may block: lets go of the device if this thread is told to terminate meanwhile.
+loop::Interruption abandonOnTermination(Call call, protocol::DeviceService& device);
 
 // Each defines its part of the addon, and turns its kind of event into a JS value.
 void defineAdapterFunctions(Napi::Object exports);

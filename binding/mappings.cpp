@@ -96,6 +96,14 @@ Napi::Value detach(Call call) {
   return call.Env().Undefined();
 }
 
+// (device, mapping, offset, size)
+Napi::Value expectMapping(Call call) {
+  protocol::DeviceService& device = deviceOf(call[0]);
+  const loop::Interruption interruption = abandonOnTermination(call, device);
+  device.expectMapping(u32Of(call[1]), u64Of(call[2]), u64Of(call[3]));
+  return call.Env().Undefined();
+}
+
 // (device, mapping, offset, range): fills the range.
 Napi::Value readMapping(Call call) {
   if (deviceOf(call[0]).readMapping(u32Of(call[1]), u64Of(call[2]), bytesOf(call[3]))) return call.Env().Undefined();
@@ -104,7 +112,9 @@ Napi::Value readMapping(Call call) {
 
 // (device, mapping, offset, range)
 Napi::Value writeMapping(Call call) {
-  if (deviceOf(call[0]).writeMapping(u32Of(call[1]), u64Of(call[2]), bytesOf(call[3]))) return call.Env().Undefined();
+  protocol::DeviceService& device = deviceOf(call[0]);
+  const loop::Interruption interruption = abandonOnTermination(call, device);
+  if (device.writeMapping(u32Of(call[1]), u64Of(call[2]), bytesOf(call[3]))) return call.Env().Undefined();
   throw Napi::RangeError::New(call.Env(), "The range is not mapped.");
 }
 
@@ -135,6 +145,7 @@ void defineMappingFunctions(Napi::Object exports) {
   define(exports, "newRange", newRange);
   define(exports, "borrowRange", borrowRange);
   define(exports, "detach", detach);
+  define(exports, "expectMapping", expectMapping);
   define(exports, "readMapping", readMapping);
   define(exports, "writeMapping", writeMapping);
   define(exports, "releaseMapping", releaseMapping);

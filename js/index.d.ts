@@ -11,8 +11,8 @@ import '#standard-types'; // package.json picks one of types/ by the version of 
 export interface Options {
   /**
    * 'trusted' (default): the defaults below.
-   * 'untrusted': masked identifiers, tiered limits, a 10 s watchdog, a 2 GiB budget, 100 µs timestamps,
-   * 2 losses in 120 s, and a random cache partition.
+   * 'untrusted': a sandboxed GPU process, masked identifiers, tiered limits, a 10 s watchdog, a 2 GiB budget,
+   * 100 µs timestamps, 2 losses in 120 s, and a random cache partition.
    */
   preset?: 'trusted' | 'untrusted';
   /** false: requestAdapter() gives null, as under a permissions policy. Default true. */
@@ -49,7 +49,17 @@ export interface Options {
   limits?: 'native' | 'tiered' | 'minimum';
   /** Optional features to withhold. */
   hideFeatures?: string[];
-  /** Lose the device (reason 'unknown') when one submission runs longer. Default 0: never. */
+  /**
+   * 'process': the driver and the shader compiler run in a sandboxed child process. Default 'none'; 'process' under
+   * 'untrusted'. Where no child can be started, the preset warns and does without, but setting this gives no adapter.
+   */
+  isolation?: 'none' | 'process';
+  /** false: the GPU process is not confined, for a driver that does not work in the sandbox. Default true. */
+  sandbox?: boolean;
+  /**
+   * Lose the device (reason 'unknown') when one submission runs longer. Default 0: never. With `isolation: 'process'`
+   * it kills the process, and also times each compilation.
+   */
   watchdogMs?: number;
   /** Bytes of buffers and textures, over all devices of this GPU object, past which creation is a GPUOutOfMemoryError. */
   memoryBudget?: number;
@@ -93,6 +103,8 @@ export function install(options?: Options): GPU;
 export function listAdapters(gpu?: GPU): Promise<GPUAdapter[]>;
 /** A real loss on demand: reason 'unknown', mapped buffers stay mapped, earlier adapters expire, lossLimit counts it. */
 export function loseDevice(device: GPUDevice, message?: string): void;
+/** Kills the process of a GPU object that has `isolation: 'process'`, as a driver's crash would. */
+export function crashGpuProcess(gpu?: GPU): void;
 /** Adapters handed out so far now give devices that start out lost. */
 export function expireAdapters(gpu?: GPU): void;
 /** Bytes held by live buffers and textures, and bytes taken from the driver. */

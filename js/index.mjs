@@ -1,5 +1,16 @@
 // The package's entry for import. It is the same instance as require() gives.
 import entry from './index.js';
 
-export const { create, expireAdapters, findings, globals, gpu, install, listAdapters, loseDevice, memoryUsage } = entry;
+export const {
+  crashGpuProcess,
+  create,
+  expireAdapters,
+  findings,
+  globals,
+  gpu,
+  install,
+  listAdapters,
+  loseDevice,
+  memoryUsage,
+} = entry;
 export default entry;

@@ -16,7 +16,9 @@ const target = `dist/${process.platform}-${process.arch}`;
 rmSync('dist', { recursive: true, force: true });
 mkdirSync(target, { recursive: true });
 const localSymbolsOnly = process.platform === 'darwin' ? ['-x'] : [];
-execFileSync('strip', [...localSymbolsOnly, '-o', `${target}/navigator_gpu.node`, 'build/navigator_gpu.node']);
+for (const file of ['navigator_gpu.node', `navigator_gpu_process${process.platform === 'win32' ? '.exe' : ''}`]) {
+  execFileSync('strip', [...localSymbolsOnly, '-o', `${target}/${file}`, `build/${file}`]);
+}
 if (existsSync('build/libvk_swiftshader.so'))
   copyFileSync('build/libvk_swiftshader.so', `${target}/libvk_swiftshader.so`);
 writeLicences('dist');

@@ -1,17 +1,12 @@
 #include "gpu/host.h"
 
 #include <algorithm>
-#include <chrono>
 
 #include "gpu/timeline/device_timeline.h"
 #include "loop/threads.h"
 
 namespace ngpu::gpu {
 namespace {
-
-double nowMs() {
-  return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
 
 // The adapters of several instances, as one list.
 struct Found {
@@ -53,11 +48,12 @@ protocol::AdapterDescription describe(const Adapter& adapter, policy::Identifier
 
 }  // namespace
 
-Host::Host(policy::Options options, std::shared_ptr<EventSink> eventSink)
+Host::Host(policy::Options options, std::shared_ptr<EventSink> eventSink, loop::Task killProcess)
     : options_(std::move(options)),
       eventSink_(std::move(eventSink)),
       budget_(options_.memoryBudget),
       shaders_(options_.cachePartition),
+      killProcess_(std::move(killProcess)),
       losses_(options_.lossLimit) {
   loop::guardExit();  // All background work starts from a host.
 }
@@ -75,7 +71,7 @@ void Host::findAdapters(protocol::Address address, const policy::AdapterRequest&
     } catch (const std::exception& exception) {
       answer.warning = fmt::format("No adapter: opening the drivers failed ({}).", exception.what());
     }
-    self->eventSink_->mailbox.post({address, std::move(answer)});
+    self->eventSink_->post({address, std::move(answer)});
   });
 }
 
@@ -96,17 +92,14 @@ protocol::CompileCounts Host::compileCounts() {
 }
 
 void Host::recordLoss() {
-  expireAdapters();
-  const std::lock_guard lock(mutex_);
-  losses_.record(nowMs());
+  if (!killProcess_) losses_.recordLoss();
 }
+
+bool Host::hasCompileOverrun() { return options_.watchdogMs > 0 && shaders_.clock().longestMs() > options_.watchdogMs; }
 
 event::Adapters Host::chooseAdapters(const policy::AdapterRequest& wanted) {
   if (!options_.enabled) return {{}, policy::chooseAdapters({}, options_, wanted).warning};
-  {
-    const std::lock_guard lock(mutex_);
-    if (auto refusal = losses_.refusal(nowMs())) return {{}, std::move(*refusal)};
-  }
+  if (auto refusal = losses_.refusal()) return {{}, std::move(*refusal)};
 
   Found found;
   const auto addEmbedded = [&] {
@@ -151,7 +144,7 @@ protocol::AdapterId Host::remember(Adapter adapter) {
     return &known.properties() == &adapter.properties() && known.offer.defaultLevel == adapter.offer.defaultLevel;
   });
   if (found == offered_.end()) found = offered_.insert(found, std::move(adapter));
-  return {static_cast<uint32_t>(found - offered_.begin()), generation_};
+  return {static_cast<uint32_t>(found - offered_.begin()), losses_.generation()};
 }
 
 }  // namespace ngpu::gpu

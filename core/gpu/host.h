@@ -1,14 +1,14 @@
 // One GPU object: the host program's options, and what its adapters and devices share. Any thread.
 #pragma once
 
-#include <atomic>
 #include <memory>
 #include <mutex>
 #include <vector>
 
 #include "gpu/event_sink.h"
+#include "gpu/loss_policy.h"
 #include "gpu/shader_cache.h"
-#include "policy/loss_history.h"
+#include "loop/threads.h"
 #include "policy/memory_budget.h"
 #include "protocol/services.h"
 #include "vulkan/adapter/instance.h"
@@ -27,19 +27,23 @@ struct Adapter {
 
 class Host final : public protocol::HostService, public std::enable_shared_from_this<Host> {
  public:
-  Host(policy::Options options, std::shared_ptr<EventSink> eventSink);
+  // A GPU process gives `killProcess`, for the watchdog. What follows from a loss is then its parent's business.
+  Host(policy::Options options, std::shared_ptr<EventSink> eventSink, loop::Task killProcess = nullptr);
   ~Host() override;
 
   // Opens the drivers on a background thread.
   void findAdapters(protocol::Address address, const policy::AdapterRequest& wanted) override;
-  void expireAdapters() override { generation_++; }
-  bool hasExpired(protocol::AdapterId adapter) const override { return adapter.generation != generation_; }
+  void expireAdapters() override { losses_.expireAdapters(); }
+  bool hasExpired(protocol::AdapterId adapter) const override { return losses_.hasExpired(adapter); }
   std::shared_ptr<protocol::DeviceService> openDevice(protocol::Address address, protocol::AdapterId adapter,
                                                       FeatureSet features, const Limits& limits) override;
   protocol::CompileCounts compileCounts() override;
 
   // For a loss that destroy() did not cause.
   void recordLoss();
+  // Empty outside a GPU process.
+  const loop::Task& killProcess() const { return killProcess_; }
+  bool hasCompileOverrun();
 
   const policy::Options& options() const { return options_; }
   EventSink& eventSink() const { return *eventSink_; }
@@ -54,9 +58,9 @@ class Host final : public protocol::HostService, public std::enable_shared_from_
   const std::shared_ptr<EventSink> eventSink_;
   policy::MemoryBudget budget_;
   ShaderCache shaders_;
-  std::atomic<uint64_t> generation_ = 0;
+  const loop::Task killProcess_;
+  LossPolicy losses_;
   std::mutex mutex_;
-  policy::LossHistory losses_;
   // By AdapterId::index, without their host. Holding their instances also makes later requests quick.
   std::vector<Adapter> offered_;
 };

@@ -36,6 +36,7 @@ CheckedModule ShaderCache::check(std::string_view source, EnumSet<wgsl::Extensio
   lock.unlock();
 
   counts_.modules++;
+  const CompileClock::Timer timer(clock_);
   auto module = wgsl::Module::check(std::string(source), allowed);
   lock.lock();
   modules_.insert(key, module, module->bytesHeld() + kEntryOverhead);

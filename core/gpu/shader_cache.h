@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/lru_cache.h"
+#include "gpu/compile_clock.h"
 #include "wgsl/compile.h"
 
 namespace ngpu::gpu {
@@ -55,10 +56,12 @@ class ShaderCache {
   // A module of the backend's own: one entry point, whose resources keep their binding numbers.
   Result<std::vector<uint32_t>> compileInternal(std::string_view source, const wgsl::DriverProfile& driver);
   Counts& counts() { return counts_; }
+  CompileClock& clock() { return clock_; }
 
  private:
   const uint64_t salt_;
   Counts counts_;
+  CompileClock clock_;
   std::mutex mutex_;
   LruCache<std::shared_ptr<const wgsl::Module>> modules_;
   LruCache<std::shared_ptr<const CompiledShader>> shaders_;

@@ -130,8 +130,12 @@ Status CompletionWatcher::waitFor(uint64_t serial) const {
   });
   if (result == WaitResult::Finished) return failure;
   if (result == WaitResult::Exiting) return fail(ErrorKind::DeviceLost, "The process is exiting.");
-  return fail(ErrorKind::DeviceLost, "The watchdog stopped a submission that ran for more than {} ms (watchdogMs).",
-              watchdogMs_);
+  source_.onOverrun();
+  return fail(
+      ErrorKind::DeviceLost,
+      "The watchdog gave up on a submission that ran for more than {} ms (watchdogMs). It may still be running; "
+      "with isolation: 'process' it would have been killed.",
+      watchdogMs_);
 }
 
 }  // namespace ngpu::loop

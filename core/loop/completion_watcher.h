@@ -29,6 +29,8 @@ class CompletionWatcher {
     virtual void onCaughtUp() = 0;
     // A wait failed, or the watchdog ran out. The watcher has stopped.
     virtual void onFailure(Status failure) = 0;
+    // The watchdog ran out. onFailure() follows.
+    virtual void onOverrun() {}
 
    protected:
     ~Source() = default;

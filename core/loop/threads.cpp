@@ -53,6 +53,11 @@ class Pool {
     });
   }
 
+  bool hasUnfinished() {
+    const std::lock_guard lock(mutex_);
+    return unfinished_ > 0;
+  }
+
   // Whether all tasks finished in time. Either way, none starts afterwards.
   bool stop() {
     std::unique_lock lock(mutex_);
@@ -122,6 +127,8 @@ bool stopPool() {
 void spawn(Task task) { Pool::instance().spawn(std::move(task)); }
 
 void spawnBounded(Task task) { Pool::instance().spawnBounded(std::move(task)); }
+
+bool hasUnfinishedTasks() { return Pool::instance().hasUnfinished(); }
 
 void guardExit() { platform::guardExitOfThread(stopPool); }
 

@@ -20,6 +20,9 @@ void spawn(Task task);
 // For tasks that keep a core busy: runs at most as many at once as there are cores.
 void spawnBounded(Task task);
 
+// Whether any task is running or waiting to.
+bool hasUnfinishedTasks();
+
 // Makes exit() safe once the calling thread ends or calls it. A driver's static destructors must not run under a thread
 // that is still inside it, so exit() lets tasks finish, and skips all exit handlers if some do not.
 void guardExit();

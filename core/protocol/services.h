@@ -54,6 +54,8 @@ class DeviceService {
   virtual MemoryUsage memoryUsage() = 0;
   virtual void readTexture(uint32_t id, std::span<uint8_t> texels) = 0;
 
+  // Comes before the mapAsync() with this number, for a service that must copy the range when it is mapped.
+  virtual void expectMapping(uint32_t /*mapping*/, uint64_t /*offset*/, uint64_t /*size*/) {}
   // A mapping stays good after a loss. Offsets count from the start of its buffer. False when the range is not mapped.
   virtual bool readMapping(uint32_t mapping, uint64_t offset, std::span<uint8_t> bytes) = 0;
   virtual bool writeMapping(uint32_t mapping, uint64_t offset, std::span<const uint8_t> bytes) = 0;
@@ -75,6 +77,8 @@ class HostService {
   virtual std::shared_ptr<DeviceService> openDevice(Address address, AdapterId adapter, FeatureSet features,
                                                     const Limits& limits) = 0;
   virtual CompileCounts compileCounts() = 0;
+  // Kills the GPU process, if there is one.
+  virtual void crashProcess() {}
 };
 
 }  // namespace ngpu::protocol

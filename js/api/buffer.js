@@ -225,7 +225,13 @@ const bufferSteps = {
         if (type === 'refused') reject(new DOMException(value.message, 'OperationError'));
         else reject(new DOMException('GPUBuffer.mapAsync: the device is lost.', 'AbortError'));
       }
-      self.stream.request((request) => commands.GPUBuffer.mapAsync(self, request, mode, offset, size), onAnswer, true);
+      const { stream } = self;
+      /** @param {number} request */
+      function write(request) {
+        if (stream.isIsolated) addon().expectMapping(stream.native, request, offset, size ?? state.size - offset);
+        commands.GPUBuffer.mapAsync(self, request, mode, offset, size);
+      }
+      stream.request(write, onAnswer, true);
       state.abortMap = reject;
       listAsMapped(self);
     });

@@ -67,6 +67,7 @@ class Device {
 
     const stream = (this.#stream = new Stream(channel));
     stream.native = grant.native;
+    stream.isIsolated = adapter.host.isIsolated;
     stream.device.text = label;
     stream.device.state = this;
     this.warn = adapter.host.options.onWarning;

@@ -14,6 +14,11 @@ const idl = require('./webidl.js');
  * @property {string[]} diagnostics
  * @property {((fields: string[]) => boolean | Promise<boolean>) | null} allowUnmask
  * @property {(message: string) => void} onWarning
+ * @property {boolean} enabled
+ * @property {'none' | 'process'} isolation
+ * @property {boolean} sandbox
+ * @property {boolean} requiresIsolation False when only the preset asks for it.
+ * @property {string} whyNoGpuProcess '' when one may be tried.
  * @property {() => Promise<void>} [onNoAdapter] May reject, in place of the warning and the null.
  */
 /** @typedef {{ powerPreference?: string, forceFallbackAdapter?: boolean, featureLevel?: string }} AdapterRequest */
@@ -25,12 +30,14 @@ const idl = require('./webidl.js');
  */
 
 const FEATURE_LEVELS = ['core', 'compatibility'];
+/** A GPU process may be killed while it looks for adapters, and the next may do better. */
+const SEARCH_ATTEMPTS = 3;
 
 /** The implementation of a GPU object. Making one loads nothing. */
 class Host {
   /** The fields of GPUAdapterInfo that allowUnmask has agreed to. @type {Set<string>} */
   unmasked = new Set();
-  /** The warnings about GPUs that were passed over, each of which is given once. @type {Set<string>} */
+  /** The warnings that are given only once. @type {Set<string>} */
   warned = new Set();
   #resolveOptions;
   /** @type {HostOptions | undefined} */
@@ -39,6 +46,8 @@ class Host {
   #native;
   /** @type {object | undefined} */
   #languageFeatures;
+  #hasGivenUpIsolation = false;
+  #hasStarted = false;
 
   /** @param {() => HostOptions} resolveOptions */
   constructor(resolveOptions) {
@@ -50,7 +59,18 @@ class Host {
   }
 
   get native() {
-    return (this.#native ??= addon().createHost(this.options));
+    return (this.#native ??= addon().createHost(this.options, this.isIsolated, this.options.sandbox));
+  }
+
+  get isIsolated() {
+    return this.options.isolation === 'process' && !this.#hasGivenUpIsolation;
+  }
+
+  /** @param {string} warning */
+  warnOnce(warning) {
+    if (this.warned.has(warning)) return;
+    this.warned.add(warning);
+    this.options.onWarning(warning);
   }
 
   get wgslLanguageFeatures() {
@@ -61,9 +81,41 @@ class Host {
    * @param {AdapterRequest} wanted
    * @returns {Promise<{ adapters: Adapter[] } & SearchNotes>} Best first.
    */
-  findAdapters({ powerPreference, forceFallbackAdapter = false, featureLevel } = {}) {
+  async findAdapters(wanted = {}) {
+    const { enabled, requiresIsolation, whyNoGpuProcess } = this.options;
+    const isForbidden = this.isIsolated && enabled && whyNoGpuProcess !== '';
+    let failure = `The GPU process could not be started (${whyNoGpuProcess}).`;
+    for (let attempt = 0; attempt < SEARCH_ATTEMPTS && !isForbidden; attempt++) {
+      const { type, value } = await this.#search(wanted);
+      this.#hasStarted ||= type !== 'refused';
+      if (type === 'adapters') {
+        const { offers, ...notes } = /** @type {{ offers: import('./adapter.js').Offer[] } & SearchNotes} */ (value);
+        return { adapters: offers.map((offer) => new Adapter(this, offer)), ...notes };
+      }
+      failure = value.message;
+    }
+    // Once a process has run, a shader may be to blame, and must not be able to get the driver out of its sandbox.
+    if (this.isIsolated && (requiresIsolation || this.#hasStarted)) {
+      return { adapters: [], warning: `No adapter: ${failure}`, passedOver: [], pciIds: [] };
+    }
+    if (this.isIsolated) {
+      this.#hasGivenUpIsolation = true;
+      this.#native = undefined;
+      this.options.onWarning(
+        `${failure} The driver runs in this process instead, with no sandbox. To refuse that, set isolation: 'process'.`,
+      );
+    }
+    return this.findAdapters(wanted);
+  }
+
+  /**
+   * A GPU process that ends first gives 'lost', and one that never started gives 'refused'.
+   * @param {AdapterRequest} wanted
+   * @returns {Promise<{ type: string, value: any }>}
+   */
+  #search({ powerPreference, forceFallbackAdapter = false, featureLevel }) {
     const compatibility = featureLevel === 'compatibility';
-    const channel = new Channel();
+    const channel = new Channel((_, warning) => this.warnOnce(warning));
     return new Promise((resolve) => {
       channel.request(
         (request) =>
@@ -75,14 +127,19 @@ class Host {
             forceFallbackAdapter,
             compatibility,
           ),
-        (_, /** @type {{ offers: import('./adapter.js').Offer[] } & SearchNotes} */ { offers, ...notes }) =>
-          resolve({ adapters: offers.map((offer) => new Adapter(this, offer)), ...notes }),
+        (type, value) => resolve({ type, value }),
       );
     });
   }
 
   expireAdapters() {
     if (this.#native) addon().expireAdapters(this.#native);
+  }
+
+  crashProcess() {
+    if (!this.isIsolated)
+      throw new TypeError("crashGpuProcess: gpu has no process. Create it with isolation: 'process'.");
+    if (this.#native) addon().crashProcess(this.#native);
   }
 }
 

@@ -93,6 +93,8 @@ class Stream {
   device = new Handle(this, -1, 0, '');
   /** The addon's device. @type {unknown} */
   native = undefined;
+  /** Whether that is in a GPU process. */
+  isIsolated = false;
 
   /** @param {import('./channel.js').Channel} channel */
   constructor(channel) {

@@ -57,6 +57,21 @@ function findEmbeddedDriver() {
   return firstThatExists(built, shipped) ?? '';
 }
 
+/** @returns {string} Why no GPU process can be started, as far as that is known without trying. Otherwise ''. */
+function whyNoGpuProcess() {
+  const { permission } = /** @type {any} */ (process);
+  if (permission?.has('child') === false) return "Node's permission model forbids it without --allow-child-process";
+  // The addon looks for the program beside itself.
+  if (process.env.NAVIGATOR_GPU_ADDON || isBundled()) return '';
+  const found = firstThatExists(
+    path.join(__dirname, '../../build/navigator_gpu_process'),
+    path.join(__dirname, '../../build/navigator_gpu_process.exe'),
+    path.join(__dirname, `../../dist/${process.platform}-${process.arch}/navigator_gpu_process`),
+    path.join(__dirname, `../../dist/${process.platform}-${process.arch}/navigator_gpu_process.exe`),
+  );
+  return found ? '' : 'the file navigator_gpu_process is missing beside the addon';
+}
+
 /** @returns {any} */
 function loadAddon() {
   const file = findAddon();
@@ -73,4 +88,4 @@ function loadAddon() {
   }
 }
 
-module.exports = { findEmbeddedDriver, loadAddon, notBuilt };
+module.exports = { findEmbeddedDriver, loadAddon, notBuilt, whyNoGpuProcess };

@@ -3,7 +3,7 @@
 // All of js/api loads here, and none of it later: a test runner may have emptied its module registry by then.
 'use strict';
 
-const { findEmbeddedDriver, loadAddon, notBuilt } = require('./addon.js');
+const { findEmbeddedDriver, loadAddon, notBuilt, whyNoGpuProcess } = require('./addon.js');
 
 try {
   require('../api/behaviours.js');
@@ -23,7 +23,7 @@ const { findings } = require('./findings.js');
 const { resolveOptions } = require('./options.js');
 const { GPUCanvasContext } = require('../api/canvas-context.js');
 
-/** @typedef {import('./options.js').ResolvedOptions} ResolvedOptions */
+/** @typedef {ReturnType<typeof resolveOptions>} ResolvedOptions */
 
 providers.loadAddon = loadAddon;
 
@@ -36,7 +36,12 @@ const globals = { ...classes, ...namespaces, ...Object.fromEntries(handWritten.m
 const newHost = (resolve, onNoAdapter) =>
   new Host(() => {
     const options = resolve();
-    return { ...options, onNoAdapter, embeddedDriverPath: options.embeddedDriver ? findEmbeddedDriver() : '' };
+    return {
+      ...options,
+      onNoAdapter,
+      embeddedDriverPath: options.embeddedDriver ? findEmbeddedDriver() : '',
+      whyNoGpuProcess: options.isolation === 'process' ? whyNoGpuProcess() : '',
+    };
   });
 
 /** Reads the environment when it is first used, so that a bad variable cannot fail a require(). @type {GPU} */
@@ -91,6 +96,11 @@ function expireAdapters(of = gpu) {
   hostOf(of).expireAdapters();
 }
 
+/** @param {GPU} of */
+function crashGpuProcess(of = gpu) {
+  hostOf(of).crashProcess();
+}
+
 /** @param {GPUDevice} device @returns {{ buffers: number, textures: number, reserved: number }} */
 function memoryUsage(device) {
   const { stream } = unwrap.GPUDevice(device, 'device');
@@ -98,4 +108,15 @@ function memoryUsage(device) {
   return addon().memoryUsage(stream.native);
 }
 
-module.exports = { create, expireAdapters, findings, globals, gpu, install, listAdapters, loseDevice, memoryUsage };
+module.exports = {
+  crashGpuProcess,
+  create,
+  expireAdapters,
+  findings,
+  globals,
+  gpu,
+  install,
+  listAdapters,
+  loseDevice,
+  memoryUsage,
+};

@@ -19,6 +19,8 @@ const { createWarningPrinter, isolate } = require('./warnings.js');
  * @property {((fields: string[]) => boolean | Promise<boolean>) | null} allowUnmask
  * @property {'native' | 'tiered' | 'minimum'} limits
  * @property {string[]} hideFeatures
+ * @property {'none' | 'process'} isolation
+ * @property {boolean} sandbox
  * @property {number} watchdogMs 0 for never.
  * @property {number | null} memoryBudget
  * @property {number} timestampStepNs 0 for exact.
@@ -177,6 +179,8 @@ const KINDS = {
   allowUnmask: callback,
   limits: oneOf(['native', 'tiered', 'minimum']),
   hideFeatures: { ...listOf(feature), parse: splitList },
+  isolation: oneOf(['none', 'process']),
+  sandbox: boolean,
   watchdogMs: milliseconds,
   memoryBudget: number('a number of bytes, 0 or more', (value) => value >= 0),
   timestampStepNs: number(
@@ -201,6 +205,8 @@ const trusted = () => ({
   allowUnmask: null,
   limits: 'native',
   hideFeatures: [],
+  isolation: 'none',
+  sandbox: true,
   watchdogMs: 0,
   memoryBudget: null,
   timestampStepNs: 0,
@@ -215,6 +221,7 @@ const untrusted = () => ({
   ...trusted(),
   identifiers: 'masked',
   limits: 'tiered',
+  isolation: 'process',
   watchdogMs: 10_000,
   memoryBudget: 2 * 2 ** 30,
   timestampStepNs: 100_000,
@@ -242,7 +249,7 @@ function readEnvironment(env, fromCode) {
 /**
  * @param {unknown} [given] Options, or the flags of the npm package `webgpu`.
  * @param {Record<string, string | undefined>} [env]
- * @returns {ResolvedOptions}
+ * @returns {ResolvedOptions & { requiresIsolation: boolean }} What only the preset asks for is not required.
  */
 function resolveOptions(given, env = process.env) {
   const { options, warnings } = Array.isArray(given) ? readDawnFlags(given) : { options: given ?? {}, warnings: [] };
@@ -257,7 +264,7 @@ function resolveOptions(given, env = process.env) {
   }
   resolved.onWarning = isolate(resolved.onWarning);
   for (const warning of warnings) resolved.onWarning(warning);
-  return resolved;
+  return { ...resolved, requiresIsolation: chosen.isolation === 'process' };
 }
 
 module.exports = { resolveOptions };

@@ -34,8 +34,10 @@ test('the release', async (t) => {
   await t.test('needs no more of Linux than glibc 2.28', async () => {
     for (const file of [
       'linux-x64/navigator_gpu.node',
+      'linux-x64/navigator_gpu_process',
       'linux-x64/libvk_swiftshader.so',
       'linux-arm64/navigator_gpu.node',
+      'linux-arm64/navigator_gpu_process',
     ]) {
       const { stdout } = await run('readelf', [
         '--wide',
@@ -66,6 +68,15 @@ test('the release', async (t) => {
     assert.match(stdout, /78498 primes .*correct/);
     assert.match(stderr, /^navigator-gpu: WebGPU runs on the CPU.*\n$/);
   });
+
+  // QEMU's user mode starts no program of its guest's kind unless the system is set up for that.
+  for (const platform of ['windows', 'node24', 'bun', 'deno']) {
+    await t.test(`computes in a GPU process on ${platform}`, async () => {
+      const options = { cwd, timeout: 900_000, env: { NAVIGATOR_GPU_ISOLATION: 'process' } };
+      const { stdout } = await run(path.join(ROOT, 'scripts/with-node'), [platform, 'compute.mjs'], options);
+      assert.match(stdout, /78498 primes .*correct/);
+    });
+  }
 
   for (const platform of ['windows', 'arm64', 'debian11', 'node24', 'bun', 'deno']) {
     await t.test(`computes on ${platform}`, async () => {

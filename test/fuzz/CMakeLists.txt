@@ -8,5 +8,6 @@ function(add_fuzzer name)
   target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
 endfunction()
 
+add_fuzzer(session ngpu_remote ${LIBUV})
 add_fuzzer(wgsl ngpu_wgsl SPIRV-Tools)
 add_fuzzer(stream ngpu_gpu ${LIBUV})

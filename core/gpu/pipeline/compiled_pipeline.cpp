@@ -53,6 +53,7 @@ Digest PipelineRecipe::key() const {
 Status CompiledPipeline::build(const vulkan::Device& backend, ShaderCache& shaders) {
   const std::lock_guard lock(mutex_);
   if (!result_) {
+    const CompileClock::Timer timer(shaders.clock());
     result_ = buildOnce(backend, shaders);
     recipe_.shaders.clear();  // Lets go of the modules.
   }

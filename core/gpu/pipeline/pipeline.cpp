@@ -43,6 +43,7 @@ Result<ShaderRecipe> Pipeline::prepareStage(const GPUProgrammableStage& stage, c
     hasher.addText(key).add(value);
   }
   recipe.specializationKey = hasher.digest();
+  const CompileClock::Timer timer(device().timeline().host().shaders().clock());
   NGPU_TRY_ASSIGN(recipe.specialization, wgsl::specialize(checked.module, entryPoint, constants));
 
   immediateSlots_ |= entryPoint.immediateSlots;

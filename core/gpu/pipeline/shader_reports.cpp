@@ -78,7 +78,7 @@ void collectReports(DeviceTimeline& timeline) {
   if (reports.empty()) return;
   timeline.submissions().whenComplete(timeline.backend().lastSubmitted(), [&timeline, reports = std::move(reports)] {
     // A loop that never yields must not fill memory with repeats.
-    const bool onlyNewPlaces = timeline.host().eventSink().mailbox.undelivered() > kMaxUndeliveredReports;
+    const bool onlyNewPlaces = timeline.host().eventSink().undelivered() > kMaxUndeliveredReports;
     event::Findings found;
     for (const vulkan::ReportMemory& one : reports) readFindings(one, onlyNewPlaces, found.findings);
     if (!found.findings.empty()) timeline.events().answer({}, std::move(found));

@@ -1,5 +1,7 @@
 #include "gpu/timeline/device_lifecycle.h"
 
+#include <algorithm>
+
 #include "base/assert.h"
 #include "gpu/pipeline/shader_reports.h"
 #include "gpu/timeline/device_timeline.h"
@@ -47,10 +49,7 @@ void DeviceLifecycle::fail(const Status& failure) {
 
 void DeviceLifecycle::abandon() { begin(LossState::Stopped, {DeviceLostReason::Destroyed, {}}, false); }
 
-void DeviceLifecycle::expire() {
-  begin(LossState::Stopped,
-        {DeviceLostReason::Unknown, "The adapter had expired. Call requestAdapter() for a new one."}, false);
-}
+void DeviceLifecycle::expire() { begin(LossState::Stopped, {DeviceLostReason::Unknown, kAdapterExpired}, false); }
 
 void DeviceLifecycle::begin(LossState state, const event::Lost& loss, bool counts) {
   if (progress_.advanceTo(state) != LossState::Alive) return;
@@ -60,13 +59,37 @@ void DeviceLifecycle::begin(LossState state, const event::Lost& loss, bool count
   strand.releaseWaiters();
 
   const bool mayBeStuck = !strand.tryTurn();
-  strand.post([this, timeline = timeline_.shared_from_this(), loss] {
+  const bool isWatched = timeline_.host().killProcess() && timeline_.host().options().watchdogMs > 0;
+  strand.post([this, timeline = timeline_.shared_from_this(), loss, isWatched] {
+    if (isWatched) beginBackgroundJob();
     announce(loss);
     timeline->device_.dropObjects();
     progress_.advanceTo(LossState::Released);
     shutDownIfQuiet();
   });
   if (mayBeStuck) loop::spawn([this, timeline = timeline_.shared_from_this(), loss] { announceIfStuck(loss); });
+  if (!isWatched) return;
+  loop::spawn([this, timeline = timeline_.shared_from_this()] {
+    watchAfterLoss();
+    timeline->strand_->post([this, timeline] { endBackgroundJob(); });
+  });
+}
+
+// A GPU process can stop what a lost device has left running, so destroy() is no way around its watchdog.
+void DeviceLifecycle::watchAfterLoss() {
+  using std::chrono::nanoseconds;
+  constexpr double kLongestWaitMs = 1e12;
+  const nanoseconds limit(static_cast<int64_t>(std::min(timeline_.host().options().watchdogMs, kLongestWaitMs) * 1e6));
+  for (bool mayYetSubmit = true; mayYetSubmit;) {
+    mayYetSubmit = !timeline_.strand_->awaitIdle(kStuckCheck);
+    if (!hasBackend_) continue;
+    const vulkan::Device& backend = timeline_.backend();
+    for (vulkan::Serial serial = backend.completed() + 1; serial <= backend.lastSubmitted(); serial++) {
+      auto finished = backend.wait(serial, limit);
+      if (!finished.ok()) return;
+      if (!*finished) return timeline_.host().killProcess()();
+    }
+  }
 }
 
 // Earlier batches get to report first, unless they wait inside the driver for a submission that does not end.

@@ -39,6 +39,7 @@ class DeviceLifecycle {
   // Only the first loss is carried out. Those that count go towards the host's lossLimit, and expire its adapters.
   void begin(LossState state, const event::Lost& loss, bool counts);
   void announceIfStuck(const event::Lost& loss);
+  void watchAfterLoss();
   void announce(const event::Lost& loss);
   void shutDownIfQuiet();
 

@@ -11,7 +11,7 @@ constexpr size_t kMaxUndeliveredEvents = 10000;
 }  // namespace
 
 void EventChannel::answer(Request request, Payload payload) const {
-  adapter_.host->eventSink().mailbox.post({{target_, request.number}, std::move(payload)});
+  adapter_.host->eventSink().post({{target_, request.number}, std::move(payload)});
 }
 
 void EventChannel::refuse(Request request, const Status& failure) const {
@@ -25,7 +25,7 @@ std::string EventChannel::messageOf(const Status& failure) const {
 
 void EventChannel::notify(Payload payload) {
   notified_ = true;
-  if (adapter_.host->eventSink().mailbox.undelivered() < kMaxUndeliveredEvents) answer({}, std::move(payload));
+  if (adapter_.host->eventSink().undelivered() < kMaxUndeliveredEvents) answer({}, std::move(payload));
 }
 
 }  // namespace ngpu::gpu

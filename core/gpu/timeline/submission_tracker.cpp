@@ -62,6 +62,10 @@ void SubmissionTracker::onCaughtUp() {
 
 void SubmissionTracker::onFailure(Status failure) { timeline_.lifecycle().fail(failure); }
 
+void SubmissionTracker::onOverrun() {
+  if (const loop::Task& killProcess = timeline_.host().killProcess()) killProcess();
+}
+
 void SubmissionTracker::retire() {
   if (Status status = timeline_.backend().retire(); !status.ok()) onFailure(std::move(status));
 }

@@ -43,6 +43,7 @@ class SubmissionTracker final : public loop::CompletionWatcher::Source {
   Result<bool> waitFor(uint64_t serial, std::chrono::nanoseconds timeout) override;
   void onCaughtUp() override;
   void onFailure(Status failure) override;
+  void onOverrun() override;
 
   bool isCongested();
   Result<bool> freeMemoryInFlight();
