@@ -63,17 +63,31 @@ test('a short loop that only data ends draws nothing', async () => {
   assert.deepEqual([values[0], found], [after(3), []]);
 });
 
+test("nor does one in fragments at a triangle's edge", async () => {
+  const code = `${IO}
+    @vertex fn vs(@builtin(vertex_index) v: u32) -> @builtin(position) vec4f {
+      return vec4f(f32(v & 1) * 0.75 - 1, 1 - f32(v >> 1) * 0.75, 0, 1);
+    }
+    @fragment fn fs(@builtin(position) p: vec4f) -> @location(0) u32 {
+      var x = 0u;
+      for (var at = u32(p.x) + 1; at != 9; at = io[at]) { ${STEP} }
+      return x;
+    }`;
+  assert.deepEqual(await bench.draw(code, [0, 2, 3, 9]), { values: [after(3), 0, 0, 0], found: [] });
+});
+
 test('a loop that the compiler adds is watched too', async () => {
   const code = `${IO}
+    var<workgroup> a: array<u32, 1500>;
+    var<workgroup> b: array<u32, 1500>;
     @compute @workgroup_size(1) fn main() { // here
       var x = 0u;
-      var a: array<u32, 4096>;
       ${repeat('io[1]')}
       a[io[2]] = x;
-      var b = a;
+      b = a;
       io[0] = b[io[2]];
     }`;
-  assertRightOrReported(code, await bench.compute(code, [0, 60_000, 4000]), 60_000);
+  assertRightOrReported(code, await bench.compute(code, [0, 62_000, 1499]), 62_000);
 });
 
 test('in the vertex and fragment stages', async () => {

@@ -31,15 +31,21 @@ invocation (1, 0, 0): id.x * 2 = 2, 0.5 = 0.5`;
 test('every constructible type', async () => {
   const half = bench.device.features.has('shader-f16') ? 'f16' : 'f32';
   const declarations = `${half === 'f16' ? 'enable f16;' : ''}
-    struct S { ok: bool, h: vec3<${half}>, m: mat2x2f, a: array<vec2i, 2> }`;
-  const body = `var long: array<u32, 300>; long[255] = id.x;
-    let s = S(id.x == 1, vec3(1.5, 2, 3), mat2x2f(1, 2, 3, 4), array(vec2i(-1, 2), vec2i()));
-    if id.x == 1 { print(s, id > vec3u(), long); }`;
+    struct S { ok: bool, h: vec3<${half}>, m: mat2x2f, a: array<vec2i, 2> }
+    var<workgroup> long: array<u32, 300>;`;
+  const body = `let s = S(id.x == 1, vec3(1.5, 2, 3), mat2x2f(1, 2, 3, 4), array(vec2i(-1, 2), vec2i()));
+    if id.x == 1 { long[255] = 1; print(s, id > vec3u(), long); }`;
   const { found } = await bench.compute(kernel(body, declarations), 1);
   assert.deepEqual(outputOf(found[0]), [
     'invocation (1, 0, 0): s = S(ok: true, h: (1.5, 2, 3), m: ((1, 2), (3, 4)), a: [(-1, 2), (0, 0)]), ' +
       `id > vec3u() = (true, false, false), long = [${'0, '.repeat(255)}1, and 44 more]`,
   ]);
+});
+
+test('an argument shows the value that it had when it was evaluated', async () => {
+  const declarations = 'var<private> a: array<u32, 2>; fn change() -> u32 { a[1] = 5; return 0; }';
+  const { found } = await bench.compute(kernel('if id.x == 0 { print(a, change(), a); }', declarations), 1);
+  assert.deepEqual(outputOf(found[0]), ['invocation (0, 0, 0): a = [0, 0], change() = 0, a = [0, 5]']);
 });
 
 test('a million invocations keep a few lines, and say how many were dropped', async () => {

@@ -11,23 +11,29 @@ const lineOf = (code, text) => code.split('\n').findIndex((line) => line.include
 
 async function openBench(diagnostics) {
   const { gpu, warnings } = createQuiet({ diagnostics });
-  const { features, info } = await gpu.requestAdapter();
+  const { features } = await gpu.requestAdapter();
   const device = await openDevice(gpu, { requiredFeatures: features.has('shader-f16') ? ['shader-f16'] : [] });
 
-  // `io` starts as `input`, or as that many zeros.
-  async function compute(code, input, workgroups = [1], label = '') {
-    const data = typeof input === 'number' ? new Uint32Array(input) : Uint32Array.from(input);
-    const module = device.createShaderModule({ code, label });
-    const pipeline = await device.createComputePipelineAsync({ layout: 'auto', compute: { module } });
+  // It holds the words of `input`, or that many zeros.
+  function filledBuffer(input) {
+    const data = new Uint32Array(input);
     const buffer = storageBuffer(device, data.byteLength);
     device.queue.writeBuffer(buffer, 0, data);
+    return buffer;
+  }
+
+  // `io` starts as `input`.
+  async function compute(code, input, workgroups = [1], label = '') {
+    const module = device.createShaderModule({ code, label });
+    const pipeline = await device.createComputePipelineAsync({ layout: 'auto', compute: { module } });
+    const buffer = filledBuffer(input);
     const again = () => dispatch(device, pipeline, [buffer], workgroups);
     again();
     return { values: await read(device, buffer, Uint32Array), found: await findings(device), again };
   }
 
-  // Draws three vertices into 4 by 4 pixels of r32uint, and gives the first row.
-  async function draw(code) {
+  // Draws three vertices into 4 by 4 pixels of r32uint, and gives the first row. With `input`, the shader has `io`.
+  async function draw(code, input) {
     const module = device.createShaderModule({ code });
     const format = 'r32uint';
     const pipeline = await device.createRenderPipelineAsync({
@@ -43,6 +49,10 @@ async function openBench(diagnostics) {
         colorAttachments: [{ view: texture, loadOp: 'clear', storeOp: 'store' }],
       });
       pass.setPipeline(pipeline);
+      if (input) {
+        const entries = [{ binding: 0, resource: filledBuffer(input) }];
+        pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
+      }
       pass.draw(3);
       pass.end();
       encoder.copyTextureToBuffer({ texture }, { buffer }, [4, 1]);
@@ -50,7 +60,7 @@ async function openBench(diagnostics) {
     return { values: await read(device, buffer, Uint32Array), found: await findings(device) };
   }
 
-  return { compute, device, draw, info, warnings };
+  return { compute, device, draw, warnings };
 }
 
 // A vertex shader whose triangle covers the target. `body` may use `v`, and sets `value`, which fragments get.

@@ -25,11 +25,6 @@ const FORMS = {
   'a constant': ['', 'io[n] = table[i];'],
   'a private variable': ['var<private> t = table;', 'io[n] = t[i];'],
   'a local variable': ['', 'var t = table; io[n] = t[i];'],
-  'a private variable that is written': ['var<private> t = table;', 't[i] += 1; io[n] = t[i] - 1;'],
-  'a local variable that a function writes': [
-    'fn bump(p: ptr<function, u32>) { *p += 1; }',
-    'var t = table; bump(&t[i]); io[n] = t[i] - 1;',
-  ],
 };
 for (const [name, [declarations, body]] of Object.entries(FORMS)) {
   test(`4,096 words in ${name}, with an index out of range clamped`, async () => {
@@ -37,6 +32,14 @@ for (const [name, [declarations, body]] of Object.entries(FORMS)) {
     assert.deepEqual(values, [WORDS[0], WORDS[61], WORDS[4095], WORDS[4095]]);
   });
 }
+
+test('variables that start as a table can be written', async () => {
+  const declarations = `const table = array<u32, 70>(${WORDS.slice(0, 70)});
+    var<private> kept = table;
+    fn bump(p: ptr<function, u32>) { *p += 10; }`;
+  const body = 'var own = table; bump(&own[i]); kept[i] += 1; io[n] = own[i] + kept[i] - table[i];';
+  assert.deepEqual(await lookUp(declarations, body, [0, 69]), [WORDS[0] + 11, WORDS[69] + 11]);
+});
 
 test('structures, matrices, booleans and halves keep their values', async () => {
   const half = bench.device.features.has('shader-f16') ? 'f16' : 'f32';

@@ -6,6 +6,7 @@
 // loops themselves stay as they are, and a shader whose loops are all known to fit gets no probes.
 #include <algorithm>
 
+#include "wgsl/builtins/table.h"
 #include "wgsl/instrument/hidden_buffers.h"
 #include "wgsl/instrument/passes.h"
 
@@ -19,7 +20,8 @@ class LoopWatcher {
 
   void run() {
     for (const Function* function : module_.functions) measure(*function);
-    if (facts_[module_.entry().id].iterations < limit_) return;
+    // The driver has loops of its own, such as the one that zeroes workgroup memory.
+    if (facts_[module_.entry().id].iterations < limit_ - limit_ / 8) return;
     std::for_each(module_.functions.rbegin(), module_.functions.rend(),
                   [this](const Function* function) { findCallsInLoops(*function); });
     module_.hidden.loopIterationLimit = limit_;
@@ -125,8 +127,23 @@ class LoopWatcher {
     b.emit(Op::EndIf);
   }
 
-  // The driver also runs the lanes that a small workgroup leaves idle, and their loads give zero. A loop that only data
-  // ends would go on in those until the budget is spent. They are missing from a ballot, and so can be kept out.
+  // The driver also runs the lanes that a small workgroup or a triangle's edge leaves idle, and their loads give zero.
+  // A loop that only data ends would go on in those until the budget is spent. Derivatives do need them, though.
+  bool hasNeedlessLanes() const {
+    // A vector of invocations lies along x.
+    if (module_.stage() == Stage::Compute) return module_.specialization.workgroupSize[0] % kLanesInVector != 0;
+    const auto needsNeighbours = [](const Node* node) {
+      if (node->op != Op::Builtin && node->op != Op::Texture) return false;
+      const Effect effect = operationOf(node->builtin).effect;
+      return effect == Effect::Derivative || isSubgroupOperation(effect);
+    };
+    return module_.stage() == Stage::Fragment &&
+           std::none_of(module_.functions.begin(), module_.functions.end(), [&](const Function* function) {
+             return std::any_of(function->code.begin(), function->code.end(), needsNeighbours);
+           });
+  }
+
+  // Idle lanes are missing from a ballot.
   static Node* isLiveLane(Builder& b) {
     Node* ballot = b.builtin(Builtin::SubgroupBallot, vectorType(ScalarKind::U32, 4), {b.constant(boolType(), 1)});
     Node* lane = b.load(b.builtinInput(BuiltinValue::SubgroupInvocationId, u32Type(), "subgroup_invocation_id"));
@@ -138,10 +155,8 @@ class LoopWatcher {
   // A `return` inside a loop gets around the probe after it, so one more comes at the very end.
   void wrapEntryPoint() {
     Function& inner = module_.entry();
+    const bool hasIdleLanes = hasNeedlessLanes();
     Builder b(module_, *module_.functions.emplace_back(&module_.newFunction(inner.name)));
-    // A vector of invocations lies along x.
-    const bool hasIdleLanes =
-        module_.stage() == Stage::Compute && module_.specialization.workgroupSize[0] % kLanesInVector != 0;
     if (hasIdleLanes) b.emit(Op::If, {isLiveLane(b)});
     b.emit(Op::Call)->callee = &inner;
     if (hasIdleLanes) b.emit(Op::EndIf);
