@@ -12,7 +12,8 @@
 namespace ngpu::wgsl::ir {
 namespace {
 
-// The most iterations that the driver unrolls. A loop's bound can become a constant when its function is inlined.
+// The most iterations that the driver unrolls. Any loop may turn out to have so few, since its bound can
+// become a constant when its function is inlined.
 constexpr uint64_t kMaxUnrolledIterations = 32;
 
 // Weights, in units of one arithmetic operation on one component. The driver handles these an invocation at a time.
@@ -77,10 +78,9 @@ void budgetUnrolling(Module& module) {
       if (node->op != Op::EndLoop) continue;
       const auto [loop, weight] = open.back();
       open.pop_back();
-      const uint64_t iterations = loop->number ? loop->number : kMaxUnrolledIterations;
-      const bool isTooLong = iterations > kMaxUnrolledIterations;
-      loop->staysRolled |=
-          isTooLong || (iterations > 1 && weight * iterations > budget && allowance.take(*loop, iterations));
+      const uint64_t iterations =
+          loop->number ? std::min<uint64_t>(loop->number, kMaxUnrolledIterations) : kMaxUnrolledIterations;
+      loop->staysRolled |= iterations > 1 && weight * iterations > budget && allowance.take(*loop, iterations);
       open.back().weight += loop->staysRolled ? weight : std::min(weight * iterations, kMaxWeight);
     }
     weights[function->id] = open[0].weight;

@@ -97,6 +97,7 @@ size_t rolledLoops(std::string_view body, uint32_t loopIterationLimit = 0) {
     var<workgroup> tile: array<vec4f, 64>;
     var<private> x: vec4f;
     var<private> n: u32;
+    fn upTo(count: u32) { for (var k = 0u; k < count; k++) { x += tile[k]; } }
     fn heavy() { for (var k = 0; k < 4; k++) { x += tile[k]; } })",
                                      body);
   EXPECT_EQ(occurrences(disassemble(source), "DontUnroll"), 0);
@@ -119,6 +120,8 @@ TEST(LoopAllowance, NoLoopIsKeptRolledWhereItsIterationsCouldRunOut) {
   EXPECT_EQ(rolledLoops("for (var j = 0u; j < n; j++)" + inner, 65535), 1);
   EXPECT_EQ(rolledLoops("for (var j = 0u; j < 5000; j++)" + inner, 65535), 1);
   EXPECT_EQ(rolledLoops("for (var j = 0u; j < 50; j++)" + inner, 65535), 2);
+  // The driver unrolls this one once it has inlined the call.
+  EXPECT_EQ(rolledLoops("for (var j = 0u; j < n; j++) { upTo(4); }", 65535), 1);
 }
 
 TEST(LoopAllowance, NoLoopIsAddedWhereItsIterationsCouldRunOut) {
