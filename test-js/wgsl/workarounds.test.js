@@ -59,7 +59,7 @@ test('a workgroup that zeroes its own memory never sees what another left', asyn
       }
       out[id.x] = 100 + seen;
     }`;
-  const words = await runInChild(code, Array(64).fill(0), { fault: 'array-stores-compile-slowly', workgroups: [64] });
+  const words = await runInChild(code, Array(64).fill(0), { fault: 'workgroup-zeroing-unreliable', workgroups: [64] });
   assert.deepEqual(words, Array(64).fill(100));
 });
 

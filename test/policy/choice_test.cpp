@@ -167,6 +167,20 @@ TEST(DriverFaults, EachLavapipeGetsItsOwnWorkarounds) {
   EXPECT_EQ(mitigationsFor(rx6800()).backend, Workarounds());
 }
 
+TEST(DriverFaults, ShaderWorkaroundsGoToTheHardwareThatNeedsThem) {
+  using enum wgsl::ShaderWorkaround;
+  using Set = EnumSet<wgsl::ShaderWorkaround>;
+  AdapterProperties adapter = rx6800();
+  EXPECT_EQ(mitigationsFor(adapter).shaders.workarounds, Set{EditSignBits});
+  adapter.driverInfo = "Mesa 25.3.0";
+  EXPECT_EQ(mitigationsFor(adapter).shaders.workarounds, Set());
+  for (const uint32_t vendor : {0x13B5, 0x1010}) {
+    adapter = raspberryPi5();
+    adapter.vendorId = vendor;
+    EXPECT_EQ(mitigationsFor(adapter).shaders.workarounds, Set{ZeroWorkgroupsByStores});
+  }
+}
+
 TEST(DriverFaults, IntelGen12GetsWorkaroundsByChipAndVersion) {
   using enum Workaround;
   constexpr uint32_t kGen9 = 0x3E92, kGen12lp = 0x9A49, kGen12hp = 0x56A0;
