@@ -66,11 +66,14 @@ class Clicks {
   suggestion() {
     /** @param {any} target */
     const listens = (target) => this.#listening.has(target) || clickTypes.some((type) => target[`on${type}`]);
+    const { document } = this.layout;
+    const listensAnywhere = [document, document.defaultView].some(listens);
     const buttons = this.#clickable(buttonSelector);
     const element =
       buttons.find(listens) ??
-      buttons.find((button) => [...ancestry(button), this.layout.document].some(listens)) ??
-      this.#clickable('*').find(listens);
+      buttons.find((button) => listensAnywhere || ancestry(button).some(listens)) ??
+      this.#clickable('*').find(listens) ??
+      (listensAnywhere && document.body);
     return element ? ` It may be waiting for a click: try --click "${selectorOf(element)}".` : '';
   }
 }

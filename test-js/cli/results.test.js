@@ -33,6 +33,11 @@ test('a page that ends quietly for want of an adapter has failed', async (t) => 
 
 const unfinished = [
   [
+    'waits for a click anywhere',
+    '<canvas></canvas><script>addEventListener("click", () => {})</script>',
+    /--click "body"/,
+  ],
+  [
     'set up a canvas',
     computing("device.queue.submit([]); new OffscreenCanvas(1, 1).getContext('webgpu');"),
     /never drew/,
