@@ -24,9 +24,11 @@ Status Buffer::init(const GPUBufferDescriptor& descriptor) {
   NGPU_TRY(checkMappableUsage(usage, BufferUsage::kMapWrite, BufferUsage::kCopySrc));
   NGPU_TRY(device().capabilities().checkAtMost("size", descriptor.size, &Limits::maxBufferSize));
 
+  // A GPU process cannot lend its memory to JS.
+  const auto lending = device().timeline().host().killProcess() ? vulkan::Lending::Unwanted : vulkan::Lending::Wanted;
   const auto allocate = [&] {
     return device().timeline().submissions().retryWithRoom(
-        [&] { return device().backend().createBuffer(descriptor.size, usage, vulkan::Lending::Wanted); });
+        [&] { return device().backend().createBuffer(descriptor.size, usage, lending); });
   };
   NGPU_TRY_ASSIGN(backend_, charge_.cover(device().memory(), descriptor.size, allocate));
   size_ = descriptor.size;
