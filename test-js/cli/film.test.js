@@ -8,15 +8,17 @@ const { test } = require('node:test');
 const { ffmpeg, rampVideo } = require('../support/video.js');
 const { command, pageOf, runPage } = require('./support.js');
 
+const long = { skip: !process.env.NAVIGATOR_GPU_LONG_TESTS && 'NAVIGATOR_GPU_LONG_TESTS is not set' };
+
 const fading = pageOf(`canvas.width = 15; canvas.height = 9;
   requestAnimationFrame(function frame(time) { paint(time / 4, 200, 40); requestAnimationFrame(frame); });`);
 
-for (const [name, size] of [
+for (const [name, size, options = {}] of [
   ['-a b:c%d.mp4', '16x10'],
-  ['films/a.webm', '16x10'],
-  ['a.gif', '15x9'],
+  ['films/a.webm', '16x10', long],
+  ['a.gif', '15x9', long],
 ]) {
-  test(`--out ${name} holds each frame at its time`, async (t) => {
+  test(`--out ${name} holds each frame at its time`, options, async (t) => {
     const args = [`--out=${name}`, '--frames', '5', '--fps', '10'];
     const { cwd, stdout } = await runPage(t, { 'index.html': fading }, args);
     assert.equal(stdout, `Saved 5 frames at 10 a second as ${name} (15x9)\n`);

@@ -12,6 +12,7 @@ const { pathToFileURL } = require('node:url');
 const { ROOT, node, temporaryFolder } = require('../support/child.js');
 const { ffmpeg, rampVideo } = require('../support/video.js');
 
+const long = { skip: !process.env.NAVIGATOR_GPU_LONG_TESTS && 'NAVIGATOR_GPU_LONG_TESTS is not set' };
 const ramp = rampVideo();
 const urlOf = (bytes) => URL.createObjectURL(new Blob([bytes]));
 
@@ -74,7 +75,7 @@ test('a video is a source for textures, and an imported one expires with its tas
   assert.match((await device.popErrorScope()).message, /no picture/);
 });
 
-test('a video keeps its alpha, its turn and the shape of its pixels', async (t) => {
+test('a video keeps its alpha, its turn and the shape of its pixels', long, async (t) => {
   const folder = temporaryFolder(t);
   const [clear, wide, turned] = ['clear.webm', 'wide.mp4', 'turned.mp4'].map((name) => path.join(folder, name));
   ffmpeg('-f lavfi -i color=red@0.5:16x8:d=0.04,format=yuva420p -c:v libvpx-vp9', clear);
@@ -116,16 +117,20 @@ test('a name is never an option or a protocol, and contents open nothing else', 
   assert.match((await load(t, path.join(folder, 'none.mp4'))).error.message, /no such file/);
 });
 
-test('a playing video holds the process until it ends, and without ffmpeg the error says what to install', async (t) => {
-  const cwd = temporaryFolder(t);
-  fs.writeFileSync(path.join(cwd, 'ramp.mp4'), ramp);
-  const script = `require(${JSON.stringify(path.join(ROOT, 'js/web/index.js'))});
+test(
+  'a playing video holds the process until it ends, and without ffmpeg the error says what to install',
+  long,
+  async (t) => {
+    const cwd = temporaryFolder(t);
+    fs.writeFileSync(path.join(cwd, 'ramp.mp4'), ramp);
+    const script = `require(${JSON.stringify(path.join(ROOT, 'js/web/index.js'))});
     const [once, endless] = [false, true].map((loop) => Object.assign(document.createElement('video'), { loop }));
     once.src = endless.src = 'ramp.mp4';
     once.playbackRate = 16;
     once.onended = () => console.log('ended at', once.currentTime, once.paused);
     Promise.all([once.play(), endless.play()]).catch((error) => console.log(error.message));`;
-  assert.equal((await node(['-e', script], { cwd })).stdout, 'ended at 3 true\n');
-  const { stdout } = await node(['-e', script], { cwd, env: { PATH: cwd } });
-  assert.match(stdout, /Playing a video needs the program ffprobe, which is not on PATH\. .*ffmpeg/i);
-});
+    assert.equal((await node(['-e', script], { cwd })).stdout, 'ended at 3 true\n');
+    const { stdout } = await node(['-e', script], { cwd, env: { PATH: cwd } });
+    assert.match(stdout, /Playing a video needs the program ffprobe, which is not on PATH\. .*ffmpeg/i);
+  },
+);

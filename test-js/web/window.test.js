@@ -23,13 +23,13 @@ async function assertEnds(child) {
   assert.equal(status, 0, stderr);
 }
 
-for (const [method, swapchain, env] of [
-  ['swapchain', true, {}],
-  ['copy', false, {}],
+for (const [method, isolation] of [
+  ['swapchain', 'none'],
+  ['copy', 'process'],
 ]) {
-  test(`a window shows its canvas by ${method}, through a resize, hiding and a lost device`, async (t) => {
+  test(`with isolation '${isolation}', a window shows by ${method}, through a resize, hiding and a lost device`, async (t) => {
     const display = await startDisplay(t);
-    const script = `const canvas = await openWindow({ width: 64, height: 48, title: 'one', swapchain: ${swapchain} });
+    const script = `const canvas = await openWindow({ width: 64, height: 48, title: 'one' });
       let paint = await painter(canvas);
       paint(200, 100, 50);
       canvas.addEventListener('resize', () => {
@@ -42,7 +42,7 @@ for (const [method, swapchain, env] of [
       };
       canvas.addEventListener('close', () => console.log('close', canvas.closed));
       requestAnimationFrame(function loop() { requestAnimationFrame(loop); });`;
-    const child = startNode(t, argumentsOf(script), { env: { ...display.env, ...env } });
+    const child = startNode(t, argumentsOf(script), { env: { ...display.env, NAVIGATOR_GPU_ISOLATION: isolation } });
     const id = display.takeWindow('one');
     await display.waitForColor(63, 47, [200, 100, 50]);
     display.xdotool(`windowsize ${id} 100 90`);
