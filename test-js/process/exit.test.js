@@ -58,7 +58,8 @@ for (const [how, name, expected, stderr = /^$/] of [
   ['signal', 'Ctrl-C', 'SIGINT'],
   ['handler', 'Ctrl-C with a handler', 130],
 ]) {
-  test(`${name} ends the process with work in flight`, async () => {
+  const skip = how === 'handler' && process.platform === 'win32' && 'Windows cannot send a process a signal to handle';
+  test(`${name} ends the process with work in flight`, { skip }, async () => {
     const child = startChild(endInMidWork, { data: how });
     if (name.startsWith('Ctrl-C')) await child.waitFor(/working/).then(() => child.kill('SIGINT'));
     const ended = await child.ended;

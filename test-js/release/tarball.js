@@ -49,7 +49,7 @@ test('the release', async (t) => {
       assert.ok(Math.max(...matches(stdout, /GLIBC_2\.(\d+)/g).map(Number)) <= 28, file);
       assert.ok(matches(stdout, /GLIBC_(2)/g).length > 0, file);
       for (const name of matches(stdout, /NEEDED.*\[(.*)\]/g))
-        assert.match(name, /^(lib(c|m|dl|pthread|gcc_s)\.so|ld-linux)/);
+        assert.match(name, /^(lib(c|m|dl|pthread|rt|gcc_s)\.so|ld-linux)/);
       // A symbol with no version would come from whatever the process happens to have.
       for (const name of matches(stdout, /GLOBAL +DEFAULT +UND ([^@\s]+)$/gm)) assert.match(name, /^(napi|uv)_/);
     }
