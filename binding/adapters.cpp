@@ -48,6 +48,7 @@ policy::Options optionsOf(Napi::Object given) {
     const auto count = static_cast<uint32_t>(std::min<uint64_t>(u64Of(limit.Get("count")), UINT32_MAX));
     options.lossLimit = {count, numberOf(limit.Get("withinMs"))};
   }
+  options.traces = !textOf(given.Get("trace")).empty();
   return options;
 }
 

@@ -41,6 +41,12 @@ struct PayloadToJs {
   Napi::Value operator()(event::Findings& found) const {
     return arrayOf(env, found.findings, [this](const protocol::Finding& finding) { return findingToJs(env, finding); });
   }
+  Napi::Value operator()(event::Span& span) const {
+    return objectOf(env, {{"category", toJs(env, span.category)},
+                          {"name", toJs(env, span.name)},
+                          {"start", toJs(env, span.start)},
+                          {"duration", toJs(env, span.duration)}});
+  }
   Napi::Value operator()(event::Adapters& found) const { return toJs(env, found); }
 };
 

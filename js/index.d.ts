@@ -71,6 +71,8 @@ export interface Options {
   cachePartition?: string;
   /** Checks that cost time, for development and tests. `true` (in the environment, 1) is all of them. Default none. */
   diagnostics?: boolean | Diagnostic[];
+  /** Writes a Chrome trace (JSON) of calls, compiles, submissions and the GPU time of each pass to this file. */
+  trace?: string;
   /** Receives what a browser prints to its console: uncaptured errors, why there is no adapter. Default: stderr, with repeats capped. */
   onWarning?: (message: string) => void;
 }

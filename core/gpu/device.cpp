@@ -44,12 +44,25 @@ void Device::dropObjects() {
 
 void Device::report(Status failure) {
   if (failure.kind() == ErrorKind::DeviceLost) return timeline_.lifecycle().fail(failure);
+  failure = withCallSite(std::move(failure));
   for (auto scope = errorScopes_.rbegin(); scope != errorScopes_.rend(); ++scope) {
     if (scope->filter != failure.kind()) continue;
     if (scope->first.ok()) scope->first = std::move(failure);
     return;
   }
   timeline_.events().notify(event::Error{failure.kind(), timeline_.events().messageOf(failure)});
+}
+
+Status Device::withCallSite(Status failure) const {
+  if (callSite_.empty()) return failure;
+  const std::string_view message = failure.message();
+  if (message.substr(message.rfind('\n') + 1).starts_with("    at ")) return failure;
+  return fail(failure.kind(), "{}{}", message, callSite_);
+}
+
+Status Device::setCallSite(std::string_view site) {
+  callSite_ = site;
+  return {};
 }
 
 Status Device::pushErrorScope(ErrorFilter filter) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <unordered_map>
 #include <vector>
 
@@ -48,6 +49,8 @@ class Device {
 
   // Gives a failure to the innermost scope that catches its kind, or to JS as uncaptured. A loss loses the device.
   void report(Status failure);
+  // Ends the message with the place in JS of the current command, under the diagnostic 'stacks'. A place stays.
+  Status withCallSite(Status failure) const;
 
   // Commands.
   Status pushErrorScope(ErrorFilter filter);
@@ -55,6 +58,7 @@ class Device {
   Status discardErrorScope();
   Status release(uint32_t id);
   Status relabel(Object* target, std::string_view label);
+  Status setCallSite(std::string_view site);
   Status reportValidationError(std::string_view message);
   Status validateCanvasTexture(const GPUTextureDescriptor& descriptor);
 
@@ -75,6 +79,7 @@ class Device {
   std::vector<ErrorScope> errorScopes_;
   Queue queue_;
   uint64_t lastMark_ = 0;
+  std::string callSite_;
 };
 
 }  // namespace ngpu::gpu

@@ -45,6 +45,7 @@ struct Options {
   bool checksBounds = false;
   bool checksRaces = false;
   bool printsFromShaders = false;
+  bool traces = false;
 };
 
 }  // namespace ngpu::policy

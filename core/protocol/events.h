@@ -90,6 +90,13 @@ struct Messages {
 struct Findings {
   std::vector<Finding> findings;
 };
+// A piece of work that was timed for the trace, in microseconds of the monotonic clock.
+struct Span {
+  std::string category;
+  std::string name;
+  double start = 0;
+  double duration = 0;
+};
 struct Adapters {
   std::vector<AdapterDescription> adapters;
   // As policy::Choice has them.

@@ -41,3 +41,41 @@ for (const [name, methods] of Object.entries(behaviours)) {
     if (!methods[method]) throw new Error(`${name}.${method} has neither a behaviour nor a command.`);
   }
 }
+
+/**
+ * Stands around each call on the objects of one device. `name` is as 'GPUQueue.submit', and `args` are converted.
+ * @typedef {(call: { name: string, self: Handle, args: any[] }, proceed: () => any) => any} Interceptor
+ */
+/** @typedef {import('./stream.js').Handle} Handle */
+
+/** By the state of a device, outermost first. @type {WeakMap<object, Interceptor[]>} */
+const interceptors = new WeakMap();
+let looksForInterceptors = false;
+
+/** @param {string} name @param {Function} behaviour */
+const intercepted =
+  (name, behaviour) =>
+  (/** @type {Handle} */ self, /** @type {any[]} */ ...args) => {
+    const chain = interceptors.get(self.stream?.device.state) ?? [];
+    /** @param {number} index @returns {unknown} */
+    const from = (index) =>
+      index < chain.length ? chain[index]({ name, self, args }, () => from(index + 1)) : behaviour(self, ...args);
+    return from(0);
+  };
+
+/**
+ * For diagnostics. Until the first device has an interceptor, no method looks for one.
+ * @param {import('./device.js').Device} device @param {Interceptor} interceptor
+ */
+function intercept(device, interceptor) {
+  interceptors.set(device, [...(interceptors.get(device) ?? []), interceptor]);
+  if (looksForInterceptors) return;
+  looksForInterceptors = true;
+  for (const [name, methods] of Object.entries(behaviours)) {
+    for (const [method, behaviour] of Object.entries(methods)) {
+      methods[method] = intercepted(`${name}.${method}`, /** @type {Function} */ (behaviour));
+    }
+  }
+}
+
+module.exports = { STEPS, intercept };

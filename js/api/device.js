@@ -49,6 +49,11 @@ class Device {
    */
   constructor(adapter, { label, defaultQueue, requiredFeatures, requiredLimits }, onOpened) {
     const channel = new Channel((type, value) => this.#onNotification(type, value));
+    this.options = adapter.host.options;
+    // A trace times passes with queries of its own, and the program must not see the feature for them.
+    const hidden = (this.options.trace ? ['timestamp-query'] : []).filter(
+      (feature) => adapter.offer.features.includes(feature) && !requiredFeatures.includes(feature),
+    );
     const limits = requiredLimits.filter(([, value]) => value !== undefined);
     const grant = channel.request((request) => {
       const { offer, host } = adapter;
@@ -56,7 +61,7 @@ class Device {
         offer.native,
         channel.target,
         request,
-        requiredFeatures,
+        [...requiredFeatures, ...hidden],
         limits,
         host.native,
       );
@@ -75,10 +80,11 @@ class Device {
     this.awaitsReports = adapter.host.options.diagnostics.some((name) => SHADER_DIAGNOSTICS.includes(name));
     /** @type {Set<string>} */
     this.featureNames = new Set(grant.features);
+    for (const feature of hidden) this.featureNames.delete(feature);
     this.adapterFeatures = adapter.offer.features;
     /** The feature that each unusable texture format lacks. @type {Map<string, string>} */
     this.lockedFormats = new Map(grant.lockedFormats);
-    this.features = new GPUSupportedFeatures(INTERNAL, grant.features);
+    this.features = new GPUSupportedFeatures(INTERNAL, this.featureNames);
     this.limits = wrap.GPUSupportedLimits(grant.limits);
     this.adapterInfo = wrap.GPUAdapterInfo(adapter.shown);
     this.queue = wrap.GPUQueue(new Handle(stream, -1, 0, defaultQueue.label));
@@ -114,6 +120,7 @@ class Device {
   #onNotification(type, value) {
     if (type === 'error') this.#reportUncaptured(errorFrom(value));
     else if (type === 'warning') this.warn(value);
+    else if (type === 'span') for (const observer of observers.span) observer(value, this.wrapper);
     else if (type === 'findings') this.#reportFindings(value);
     else if (type === 'lost') {
       this.ending = true;

@@ -12,6 +12,7 @@ const idl = require('./webidl.js');
  * @typedef {object} HostOptions
  * @property {string} identifiers
  * @property {string[]} diagnostics
+ * @property {string} trace
  * @property {((fields: string[]) => boolean | Promise<boolean>) | null} allowUnmask
  * @property {(message: string) => void} onWarning
  * @property {boolean} enabled

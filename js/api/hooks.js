@@ -19,6 +19,8 @@ const observers = {
   uncapturedError: new Set(),
   /** For each occurrence of what a diagnostic finds. @type {Set<(finding: any, device: GPUDevice) => void>} */
   finding: new Set(),
+  /** For each piece of work that the core has timed. @type {Set<(span: any, device: GPUDevice) => void>} */
+  span: new Set(),
   /** @type {Set<() => void>} */
   submitted: new Set(),
 };

@@ -3,11 +3,12 @@
 
 const path = require('node:path');
 const { inspect } = require('node:util');
-const { Worker } = require('node:worker_threads');
+const { addon } = require('../api/channel.js');
 const { PageRun } = require('../page/run.js');
 const { evenFrames } = require('../page/time/clock.js');
 const { openOutput } = require('./run-output.js');
 const { PageWindow } = require('./run-window.js');
+const { failOnFindings, summarizeTrace } = require('./profile.js');
 
 /** @import { Pixels } from '../web/image/pixels.js' */
 /** @import { Output } from './run-output.js' */
@@ -66,12 +67,12 @@ function progressMeter(total) {
 }
 
 /**
- * The command cannot pass on a SIGKILL, and a page may never yield, so another thread looks whether the command is gone.
+ * The command cannot pass on a SIGKILL, and a page may never yield, so the system is asked to end this process with it.
  * @param {number} parentId
  */
 function endWithParent(parentId) {
-  const watch = `setInterval(() => process.ppid === ${parentId} || process.kill(process.pid, 'SIGKILL'), 500)`;
-  new Worker(watch, { eval: true, execArgv: [] }).unref();
+  addon().endWithParent();
+  if (process.ppid !== parentId) process.exit(1);
 }
 
 /** @param {Pixels} picture @param {Job} job */
@@ -115,7 +116,9 @@ async function runJob(job) {
   const options = { viewport, fitsCanvas: size !== null, selector, clicks, wantsText: printsText, allowNet };
   const output = job.out === null ? null : await openOutput(job.out, job.fps, say);
   const window = job.inWindow ? new PageWindow(viewport, path.posix.basename(new URL(url).pathname)) : null;
-  const page = await PageRun.open({ ...options, url: new URL(url), warn: say });
+  const gpuOptions = { diagnostics: job.diagnostics || undefined, trace: job.trace };
+  failOnFindings();
+  const page = await PageRun.open({ ...options, gpuOptions, url: new URL(url), warn: say });
 
   /** @param {number} status */
   function refuseEarlySuccess(status) {
@@ -140,6 +143,7 @@ async function runJob(job) {
     const textHint = !printsText && page.text() ? ' --text prints the text of its document.' : '';
     say(`The page finished without drawing, so no picture was saved.${textHint}${page.clickSuggestion()}`);
   }
+  if (job.trace) console.log(summarizeTrace(job.trace, say));
 }
 
 /** A pipe takes output only as fast as its reader does, and process.exit() would drop the rest. */

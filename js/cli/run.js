@@ -25,6 +25,8 @@ const { UsageError, parseArguments } = require('./usage.js');
  * @property {string[]} clicks
  * @property {boolean} printsText
  * @property {boolean} allowNet
+ * @property {boolean} diagnostics
+ * @property {string} [trace]
  * @property {number} parentId The process that waits for it.
  */
 
@@ -33,10 +35,12 @@ const flags = /** @type {const} */ ({
   canvas: { type: 'string' },
   click: { type: 'string', multiple: true },
   fps: { type: 'string' },
+  diagnostics: { type: 'boolean' },
   frames: { type: 'string' },
   out: { type: 'string' },
   size: { type: 'string' },
   text: { type: 'boolean' },
+  trace: { type: 'string' },
   window: { type: 'boolean' },
 });
 
@@ -111,6 +115,8 @@ function toJob(args) {
     clicks: click,
     printsText: text,
     allowNet,
+    diagnostics: values.diagnostics ?? false,
+    trace: values.trace,
     parentId: process.pid,
   };
 }

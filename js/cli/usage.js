@@ -17,6 +17,8 @@ const help = `Usage: navigator-gpu <command> [options]
       --click SELECTOR      Click this element before frames are counted; may be repeated
       --text                Print the text of the document at the end
       --allow-net           Let the page use the network, or be an address itself
+      --diagnostics         Report mistakes in shaders and calls; a bad index or a race fails the run
+      --trace FILE.json     Write a profile for Perfetto, and print the costliest passes and compiles
 
   info [--json]             List the adapters with their features, limits and known faults.
 

@@ -19,6 +19,7 @@ const { providers } = require('../api/hooks.js');
 const { GPUSupportedFeatures, WGSLLanguageFeatures } = require('../api/setlike.js');
 const { toDOMString } = require('../api/webidl.js');
 const { unknownAdapterError } = require('./dawn-flags.js');
+const { settleTrace } = require('./diagnostics/index.js');
 const { findings } = require('./findings.js');
 const { resolveOptions } = require('./options.js');
 const { GPUCanvasContext } = require('../api/canvas-context.js');
@@ -45,14 +46,14 @@ const newHost = (resolve, onNoAdapter) =>
   });
 
 /** Reads the environment when it is first used, so that a bad variable cannot fail a require(). @type {GPU} */
-const gpu = wrap.GPU(newHost(() => resolveOptions(undefined)));
+const gpu = wrap.GPU(newHost(() => settleTrace(resolveOptions(undefined))));
 
 /** @param {unknown} value @returns {Host} */
 const hostOf = (value) => unwrap.GPU(value, 'gpu');
 
 /** @param {any} [options] @returns {GPU} */
 function create(options) {
-  const resolved = resolveOptions(options);
+  const resolved = settleTrace(resolveOptions(options));
   const namesAdapter = Array.isArray(options) && options.some((flag) => flag.startsWith('adapter='));
   const onNoAdapter = namesAdapter ? () => refuseUnknownAdapter(resolved) : undefined;
   return wrap.GPU(newHost(() => resolved, onNoAdapter));

@@ -27,6 +27,7 @@ const { createWarningPrinter, isolate } = require('./warnings.js');
  * @property {{ count: number, withinMs: number } | null} lossLimit
  * @property {string} cachePartition
  * @property {string[]} diagnostics
+ * @property {string} trace '' for none.
  * @property {(message: string) => void} onWarning Never throws.
  */
 
@@ -190,6 +191,7 @@ const KINDS = {
   lossLimit,
   cachePartition: string,
   diagnostics,
+  trace: string,
   onWarning: callback,
 };
 
@@ -213,6 +215,7 @@ const trusted = () => ({
   lossLimit: null,
   cachePartition: '',
   diagnostics: [],
+  trace: '',
   onWarning: createWarningPrinter(),
 });
 

@@ -38,6 +38,7 @@ const { takeOverFrames } = require('./time/idle.js');
  * @property {string[]} clicks Selectors, in order.
  * @property {boolean} wantsText Whether the document's text is a result, so that a page need not use the GPU.
  * @property {boolean} allowNet
+ * @property {import('../index.js').Options} gpuOptions
  * @property {(message: string) => void} warn
  */
 
@@ -95,7 +96,13 @@ class PageRun {
     const clock = new Clock();
     const site = new Site(url, { allowNet, warn });
     const source = await readSource(url, site, viewport);
-    const page = { clock, site, warn, gpu: create({ onWarning: warn }), activity: new Activity(clock) };
+    const page = {
+      clock,
+      site,
+      warn,
+      gpu: create({ ...options.gpuOptions, onWarning: warn }),
+      activity: new Activity(clock),
+    };
     const { dom, scripts } = await createWindow(source, page);
     const readSheet = (/** @type {URL} */ sheet) => site.readSheet(sheet, source.encoding);
     const layout = await Layout.create(dom.window, { viewport, fitsCanvas, readSheet });

@@ -31,6 +31,8 @@ test('the presets', () => {
     timestampStepNs: 0,
     lossLimit: null,
     cachePartition: '',
+    diagnostics: [],
+    trace: '',
   };
   for (const nothing of [undefined, null, {}, [], { preset: undefined }]) assert.deepEqual(settled(nothing), trusted);
 

@@ -36,7 +36,7 @@ Status Encoder::close() {
 }
 
 void Encoder::invalidate(Status error) {
-  if (error_.ok()) error_ = std::move(error);
+  if (error_.ok() && !error.ok()) error_ = device().withCallSite(std::move(error));
 }
 
 void Encoder::invalidate(const char* call, Status error) {

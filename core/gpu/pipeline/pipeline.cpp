@@ -4,6 +4,7 @@
 #include "gpu/pipeline/shader_reports.h"
 #include "gpu/pipeline/stage_bindings.h"
 #include "gpu/timeline/device_timeline.h"
+#include "gpu/timeline/trace_span.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -74,6 +75,11 @@ void Pipeline::adopt(std::vector<ShaderRecipe> shaders, std::optional<RenderStat
 }
 
 Status Pipeline::build() {
+  const TraceSpan span(device().timeline().events(), "compile", "pipeline", label());
+  return finishBuild();
+}
+
+Status Pipeline::finishBuild() {
   Status status = compiled_->build(device().backend(), device().timeline().host().shaders());
   if (status.ok() || status.kind() == ErrorKind::DeviceLost) return status;
   device().pipelines().erase(compiled_->key());
@@ -96,10 +102,11 @@ void Pipeline::buildAsync(const char* call, Request request, Status prepared) {
 
   DeviceTimeline& timeline = device().timeline();
   timeline.runInBackground(
-      [compiled = compiled_.get(), backend = &device().backend(), shaders = &timeline.host().shaders()] {
-        static_cast<void>(compiled->build(*backend, *shaders));  // Kept, for the build() below.
+      [compiled = compiled_.get(), backend = &device().backend(), &timeline, name = label()] {
+        const TraceSpan span(timeline.events(), "compile", "pipeline", name);
+        static_cast<void>(compiled->build(*backend, timeline.host().shaders()));  // Kept, for finishBuild().
       },
-      [this, settle] { settle(build()); });
+      [this, settle] { settle(finishBuild()); });
 }
 
 void Pipeline::publishLabel() {

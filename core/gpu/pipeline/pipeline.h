@@ -38,6 +38,8 @@ class Pipeline : public Object {
   Status build();
 
  private:
+  Status finishBuild();
+
   Ref<PipelineLayout> layout_;
   std::vector<LateSize> lateSizes_;
   uint64_t immediateSlots_ = 0;

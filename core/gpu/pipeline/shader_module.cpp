@@ -1,6 +1,7 @@
 #include "gpu/pipeline/shader_module.h"
 
 #include "gpu/timeline/device_timeline.h"
+#include "gpu/timeline/trace_span.h"
 
 namespace ngpu::gpu {
 namespace {
@@ -39,6 +40,7 @@ event::Messages messagesOf(const wgsl::Module& module) {
 
 Status ShaderModule::init(const GPUShaderModuleDescriptor& descriptor) {
   DeviceTimeline& timeline = device().timeline();
+  const TraceSpan span(timeline.events(), "compile", "shader module", label());
   EnumSet<wgsl::Extension> allowed = extensionsOf(device().capabilities().features());
   if (timeline.host().options().printsFromShaders) allowed.add(wgsl::Extension::Print);
   checked_ = timeline.host().shaders().check(descriptor.code, allowed);

@@ -2,6 +2,7 @@
 
 #include "gpu/resources/texture.h"
 #include "gpu/stream/reader.h"
+#include "gpu/timeline/trace_span.h"
 #include "loop/parallel_copy.h"
 
 namespace ngpu::gpu {
@@ -50,7 +51,7 @@ bool DeviceTimeline::execute(Batch batch, BatchCost cost) {
       events_.takeNotified();
       run(batch);
       const bool isLost = lifecycle_.hasReached(LossState::Draining);
-      if (!events_.takeNotified() && !isLost) return false;
+      if (!events_.takeNotified() && !events_.traces() && !isLost) return false;
       // After a loss, the channel is let go by event::Lost.
       batchesAwaited_++;
       if (!isLost) events_.answer({}, event::Idle{batchesAwaited_});
@@ -76,6 +77,7 @@ void DeviceTimeline::handOff(Batch batch) {
 
 void DeviceTimeline::run(Batch batch) {
   guarded([&] {
+    const TraceSpan span(events_, "validation", "validate and record");
     Reader reader(device_, scratch_, batch.words, batch.attachment);
     while (!reader.atEnd() && !hasStopped()) {
       dispatch(reader, device_);

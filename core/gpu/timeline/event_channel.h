@@ -15,6 +15,7 @@ class EventChannel {
   // Any thread.
   void answer(Request request, Payload payload) const;
   void refuse(Request request, const Status& failure) const;
+  bool traces() const { return adapter_.host->options().traces; }
   // With the identifiers that the host masks left out.
   std::string messageOf(const Status& failure) const;
 
