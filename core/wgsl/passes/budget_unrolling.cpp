@@ -5,6 +5,8 @@
 // DriverProfile::unrollBudget, it is marked to stay a loop. Inner loops come first, since unrolling gains most there:
 // it turns the indices of small arrays into constants.
 #include <algorithm>
+#include <utility>
+#include <vector>
 
 #include "wgsl/ir/loop_allowance.h"
 #include "wgsl/passes/passes.h"
@@ -15,6 +17,9 @@ namespace {
 // The most iterations that the driver unrolls. Any loop may turn out to have so few, since its bound can
 // become a constant when its function is inlined.
 constexpr uint64_t kMaxUnrolledIterations = 32;
+
+// A shader that weighs no more than this in all compiles quickly anyway, so one loop may take all of it.
+constexpr uint64_t kBudgetsOfSmallShader = 3;
 
 // Weights, in units of one arithmetic operation on one component. The driver handles these an invocation at a time.
 constexpr uint64_t kBranchingAccess = 40;
@@ -59,32 +64,43 @@ uint64_t weightOf(const Node& node) {
   }
 }
 
-}  // namespace
+struct Plan {
+  std::vector<Node*> rolledLoops;
+  uint64_t weight = 0;  // Of the whole shader, with the other loops unrolled.
+};
 
-void budgetUnrolling(Module& module) {
-  const uint64_t budget = module.options.driver.unrollBudget;
-  if (!budget) return;
+Plan planFor(const Module& module, uint64_t budget) {
+  Plan plan;
   LoopAllowance allowance(module);
   std::vector<uint64_t> weights(module.functionStore.size());
   for (const Function* function : module.functions) {
-    struct Open {
-      Node* loop = nullptr;
-      uint64_t weight = 0;
-    };
-    std::vector<Open> open(1);
+    std::vector<std::pair<Node*, uint64_t>> open(1);
     for (Node* node : function->code) {
-      open.back().weight += node->op == Op::Call ? weights[node->callee->id] : weightOf(*node);
-      if (node->op == Op::Loop) open.push_back({node});
+      open.back().second += node->op == Op::Call ? weights[node->callee->id] : weightOf(*node);
+      if (node->op == Op::Loop) open.emplace_back(node, 0);
       if (node->op != Op::EndLoop) continue;
       const auto [loop, weight] = open.back();
       open.pop_back();
       const uint64_t iterations =
           loop->number ? std::min<uint64_t>(loop->number, kMaxUnrolledIterations) : kMaxUnrolledIterations;
-      loop->staysRolled |= iterations > 1 && weight * iterations > budget && allowance.take(*loop, iterations);
-      open.back().weight += loop->staysRolled ? weight : std::min(weight * iterations, kMaxWeight);
+      const bool isRolled =
+          loop->staysRolled || (iterations > 1 && weight * iterations > budget && allowance.take(*loop, iterations));
+      if (isRolled) plan.rolledLoops.push_back(loop);
+      open.back().second += isRolled ? weight : std::min(weight * iterations, kMaxWeight);
     }
-    weights[function->id] = open[0].weight;
+    plan.weight = weights[function->id] = open[0].second;
   }
+  return plan;
+}
+
+}  // namespace
+
+void budgetUnrolling(Module& module) {
+  const uint64_t budget = module.options.driver.unrollBudget;
+  if (!budget) return;
+  Plan plan = planFor(module, kBudgetsOfSmallShader * budget);
+  if (plan.weight > kBudgetsOfSmallShader * budget) plan = planFor(module, budget);
+  for (Node* loop : plan.rolledLoops) loop->staysRolled = true;
 }
 
 }  // namespace ngpu::wgsl::ir

@@ -109,9 +109,15 @@ TEST(BudgetUnrolling, ALoopStaysRolledWhenAllItsIterationsAreTooLarge) {
   EXPECT_EQ(rolledLoops("for (var i = 0; i < 32; i++) { x *= x; }"), 0);
   EXPECT_EQ(rolledLoops("for (var i = 0; i < 32; i++) { x += tile[i]; }"), 1);
   EXPECT_EQ(rolledLoops("for (var i = 0; i < 32; i += 8) { x += tile[i]; }"), 0);
-  EXPECT_EQ(rolledLoops("for (var i = 0; i < 16; i++) { for (var j = 0; j < 16; j++) { x *= x; } }"), 1);
+  EXPECT_EQ(rolledLoops("for (var i = 0; i < 16; i++) { for (var j = 0; j < 16; j++) { x *= x * x * x * x; } }"), 1);
   EXPECT_EQ(rolledLoops("heavy(); heavy(); heavy(); heavy();"), 0);
-  EXPECT_EQ(rolledLoops("for (var i = 0; i < 4; i++) { heavy(); }"), 1);
+  EXPECT_EQ(rolledLoops("for (var i = 0; i < 8; i++) { heavy(); }"), 1);
+}
+
+TEST(BudgetUnrolling, ASmallShaderMayUnrollALargerLoop) {
+  const std::string loop = "for (var i = 0; i < 16; i++) { x += tile[i]; }";
+  EXPECT_EQ(rolledLoops(loop), 0);
+  EXPECT_EQ(rolledLoops(loop + loop), 2);
 }
 
 TEST(LoopAllowance, NoLoopIsKeptRolledWhereItsIterationsCouldRunOut) {
