@@ -3,6 +3,7 @@
 'use strict';
 
 const { adapterSteps } = require('./adapter.js');
+const { createBindGroup } = require('./bind-group.js');
 const { bufferSteps, createBuffer } = require('./buffer.js');
 const { deviceSteps } = require('./device.js');
 const encoders = require('./encoders.js');
@@ -18,7 +19,14 @@ const { bindingSteps, copyBufferToBufferWith3Arguments, createRenderBundleEncode
 const STEPS = {
   GPU: gpuSteps,
   GPUAdapter: adapterSteps,
-  GPUDevice: { ...deviceSteps, ...pipelineCreation, ...textureCreation, createBuffer, createRenderBundleEncoder },
+  GPUDevice: {
+    ...deviceSteps,
+    ...pipelineCreation,
+    ...textureCreation,
+    createBindGroup,
+    createBuffer,
+    createRenderBundleEncoder,
+  },
   GPUQueue: { ...queueSteps, copyExternalImageToTexture },
   GPUBuffer: bufferSteps,
   GPUTexture: textureSteps,

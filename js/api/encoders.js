@@ -1,6 +1,7 @@
 // The encoders' operations that do more in JS than write their command.
 'use strict';
 
+const { prepareBindGroup } = require('./bind-group.js');
 const { wordsOf } = require('./bytes.js');
 const { requireFormatFeature } = require('./features.js');
 const { commands } = require('./generated.js');
@@ -9,9 +10,18 @@ const { commands } = require('./generated.js');
 
 /** @param {string} name An interface that takes bind groups. */
 function bindingSteps(name) {
-  const { setBindGroup, setImmediates } = commands[name];
+  const { setBindGroup: writeBindGroup, setImmediates } = commands[name];
   const call = `${name}.setImmediates`;
+
+  /** @param {Handle} self @param {number} index @param {Handle | null} group @param {number[]} offsets */
+  function setBindGroup(self, index, group, offsets) {
+    prepareBindGroup(self, group);
+    writeBindGroup(self, index, group, offsets);
+  }
+
   return {
+    setBindGroup,
+
     /** @param {Handle} self @param {number} index @param {Handle | null} group @param {Uint32Array} data @param {number} start @param {number} count */
     setBindGroupWith5Arguments(self, index, group, data, start, count) {
       if (start + count > data.length) {

@@ -16,6 +16,7 @@ const { FOREIGN, SPENT } = protocol.StandInReason;
 // In words.
 const FULL = 16384;
 const SLACK = 256;
+const RELEASE_WORDS = 2;
 const CAPACITY = FULL + 2 * SLACK;
 /** Up to this much since the last submit, running a batch at once costs less than waking another thread. */
 const RUN_AT_ONCE = 256;
@@ -58,7 +59,7 @@ class Handle {
     if (this.id !== 0) commands.GPUDevice.relabel(this, this, text);
   }
 
-  /** For an encoder or a command buffer that has been used up: gives its id back without waiting for the collector. */
+  /** For an object that has been used up: gives its id back without waiting for the collector. */
   spend() {
     const { id, registration } = this;
     if (id === 0) return;
@@ -83,8 +84,10 @@ class Stream {
   lastId = 0;
   /** @type {number[]} */
   freeIds = [];
-  /** Encoders and command buffers since the last flush. Most are spent by then, and never need a finalizer. @type {Handle[]} */
+  /** Encoders, command buffers and bind groups since the last flush. Most are spent by then, and never need a finalizer. @type {Handle[]} */
   transients = [];
+  /** Those among them whose ids go back with this batch. @type {Handle[]} */
+  releasedAtFlush = [];
   /** The buffers that are mapped or about to be, by id. @type {Map<number, WeakRef<Handle>>} */
   mappedBuffers = new Map();
   /** The addon's number for the mapping of each buffer that has one, by id. @type {Map<number, number>} */
@@ -143,8 +146,18 @@ class Stream {
     Object.assign(this, { words, floats, octets });
   }
 
+  writeReleases() {
+    const { limit, releasedAtFlush } = this;
+    this.reserve(RELEASE_WORDS * releasedAtFlush.length);
+    this.limit = this.words.length; // So that none of them starts another flush.
+    for (const handle of releasedAtFlush) handle.spend();
+    this.limit = limit;
+  }
+
   /** @param {boolean} onlyMaps */
   flush(onlyMaps = false) {
+    // Nothing may follow the command that has the attachment.
+    if (this.releasedAtFlush.length > 0 && this.attachment === undefined) this.writeReleases();
     const { committed, attachment, channel } = this;
     if (committed === 0) return;
     if (!onlyMaps) this.wordsSinceSubmit += committed;
@@ -157,7 +170,7 @@ class Stream {
     this.slow = false;
     if (busy) channel.expectIdle();
     for (const handle of this.transients) if (handle.id !== 0) this.watch(handle);
-    this.transients.length = 0;
+    this.transients.length = this.releasedAtFlush.length = 0;
     if (this.words.length > 4 * CAPACITY) this.resize(CAPACITY);
   }
 

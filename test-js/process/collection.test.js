@@ -58,3 +58,79 @@ test('promises settle when nothing else of their device is kept', async () => {
     assert.deepEqual(await Promise.all(pending), [undefined, [0]]);
   });
 });
+
+test('a bind group works in any later batch, after its resources were collected', async () => {
+  await inChild(async ({ collect, computePipeline, openDevice, read, storageBuffer, submit, assert }) => {
+    const device = await openDevice();
+    const pipeline = computePipeline(
+      device,
+      `@group(0) @binding(0) var<storage, read_write> sum: i32;
+      @group(0) @binding(1) var<storage> step: i32;
+      @compute @workgroup_size(1) fn main() { sum += step; }`,
+    );
+    const sum = storageBuffer(device, 4);
+    const layout = pipeline.getBindGroupLayout(0);
+    const bind = (step) =>
+      device.createBindGroup({ layout, entries: [sum, step].map((resource, binding) => ({ binding, resource })) });
+    const bufferOf = (value) => {
+      const buffer = storageBuffer(device, 4);
+      device.queue.writeBuffer(buffer, 0, Int32Array.of(value));
+      return buffer;
+    };
+    const run = (encode) =>
+      submit(device, (encoder) => {
+        const pass = encoder.beginComputePass();
+        pass.setPipeline(pipeline);
+        encode(pass);
+        pass.dispatchWorkgroups(1);
+        pass.end();
+      });
+    device.pushErrorScope('validation');
+    const kept = bind(bufferOf(100));
+    for (let round = 0; round < 3; round++) {
+      await collect();
+      run((pass) => pass.setBindGroup(0, kept));
+    }
+    // So many that batches fill up, at different places between a group's creation and its use.
+    const one = bufferOf(1);
+    run((pass) => {
+      for (let i = 0; i < 9000; i++) {
+        const group = bind(one);
+        for (let use = 0; use <= i % 3; use++) pass.setBindGroup(0, group);
+      }
+    });
+    assert.deepEqual(await read(device, sum), [301]);
+    assert.equal(await device.popErrorScope(), null);
+  });
+});
+
+test('an invalid bind group reports its error once, and stays invalid in later batches', async () => {
+  await inChild(async ({ errorOf, openDevice, storageBuffer, assert }) => {
+    const device = await openDevice();
+    const layout = device.createBindGroupLayout({ entries: [] });
+    let group;
+    const entries = [{ binding: 0, resource: storageBuffer(device, 4) }];
+    assert.match(
+      (await errorOf(device, () => (group = device.createBindGroup({ layout, entries })))).message,
+      /binding 0/,
+    );
+    group.label = 'renamed';
+    const encoder = device.createCommandEncoder();
+    const pass = encoder.beginComputePass();
+    assert.equal(await errorOf(device, () => pass.setBindGroup(0, group)), null);
+    pass.end();
+    assert.match((await errorOf(device, () => encoder.finish())).message, /"renamed" is invalid/);
+  });
+});
+
+test('a dropped bind group lets go of its buffers', async () => {
+  await inChild(async ({ collect, memoryUsage, openDevice, storageBuffer, assert }) => {
+    const device = await openDevice();
+    const layout = device.createBindGroupLayout({
+      entries: [{ binding: 0, visibility: 4, buffer: { type: 'storage' } }],
+    });
+    device.createBindGroup({ layout, entries: [{ binding: 0, resource: storageBuffer(device, 1024) }] });
+    await collect();
+    assert.equal(memoryUsage(device).buffers, 0);
+  });
+});
