@@ -43,6 +43,17 @@ void compile(const Specialization& specialization, size_t choices) {
   options.writesPointSize = choices & 1;
   options.multisampled = choices & 2;
   options.robustBuffers = options.robustImages = choices & 4;
+  if (choices & 8) {
+    options.driver = {.unrollBudget = 100,
+                      .maxBytesStoredAtOnce = 512,
+                      .maxFrameBytes = 1 << 20,
+                      .workarounds = {ShaderWorkaround::EditSignBits, ShaderWorkaround::ZeroWorkgroupsByStores}};
+    options.addressOffset = options.depthRangeOffset + 8;
+    const std::vector<Resource>& resources = specialization.entryPoint->resources;
+    for (uint32_t i = 0; i < resources.size() && specialization.entryPoint->stage == Stage::Compute; i++) {
+      if (resources[i].kind == ResourceKind::StorageBuffer) options.addressedBuffers.push_back({resources[i].group, i});
+    }
+  }
   options.validatesIr = true;
   Result<std::vector<uint32_t>> words = compileToSpirv(specialization, options);
   if (words.ok()) return validate(*words);
