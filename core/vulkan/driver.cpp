@@ -95,6 +95,7 @@ Status Driver::start(const DeviceOptions& options) {
   std::vector<const char*> extensions;
   if (robustness2) extensions.push_back(VK_EXT_ROBUSTNESS_2_EXTENSION_NAME);
   if (usesDescriptorBuffer) extensions.push_back(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME);
+  if (enabled.portability) extensions.push_back(VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME);
   hasSwapchains = loader_->hasSurfaces && adapter.hasSwapchains;
   if (hasSwapchains) extensions.push_back(VK_KHR_SWAPCHAIN_EXTENSION_NAME);
   const float priority = 0.5F;

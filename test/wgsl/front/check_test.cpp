@@ -369,6 +369,7 @@ TEST(BuiltinTable, CanShowEveryOverloadInAMessage) {
     const std::string name(nameOf(static_cast<Builtin>(i)));
     const bool isTemplate = name == "bitcast" || name.ends_with("View");
     const std::string callee = name + (!isTemplate ? "" : name == "bitcast" ? "<u32>" : "<array<u32>>");
+    if (static_cast<Builtin>(i) == Builtin::Print) continue;  // It takes any arguments, so it has no overloads.
     const auto module = check("enable subgroups; fn f() { _ = " + callee + "(1, 2, 3, 4, 5, 6, 7, 8); }");
     EXPECT_NE(module->formatDiagnostics().find("\n  " + name), std::string::npos) << module->formatDiagnostics();
   }
