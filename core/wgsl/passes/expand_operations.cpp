@@ -81,6 +81,12 @@ Node* unpackBytes(Builder& b, Node* packed, ScalarKind kind) {
   return b.binary(BinaryOp::ShiftRight, b.convert(raised, kind), b.u32(24));
 }
 
+// Intel's Gen9 drivers broadcast f16 wrongly. Every f16 is an f32, so the wider broadcast is right everywhere.
+Node* broadcastAsF32(Builder& b, Node* value, Node* lane) {
+  Node* wide = b.convert(value, ScalarKind::F32);
+  return b.convert(b.builtin(Builtin::SubgroupBroadcast, {wide, lane}), ScalarKind::F16);
+}
+
 Node* compareExchange(Builder& b, const Node& node) {
   Node* old = b.copy(node);
   old->type = node.type->part(0);
@@ -136,6 +142,8 @@ Node* expandBuiltin(Builder& b, Node& node) {
     case Builtin::AtomicCompareExchangeWeak:
       return compareExchange(b, node);
     case Builtin::SubgroupBroadcast:
+      arguments[1] = b.convert(arguments[1], ScalarKind::U32);
+      return type->scalar == ScalarKind::F16 ? broadcastAsF32(b, first, arguments[1]) : &node;
     case Builtin::SubgroupShuffle:
     case Builtin::QuadBroadcast:
       arguments[1] = b.convert(arguments[1], ScalarKind::U32);

@@ -28,6 +28,15 @@ TEST(WrapSignedIntegers, ACounterThatCannotOverflowStaysSigned) {
   EXPECT_EQ(occurrences(text, "OpIAdd %int"), 1);
 }
 
+TEST(ExpandOperations, HalvesAreBroadcastAsFloats) {
+  const std::string text = disassemble(
+      "enable f16, subgroups; var<private> h: f16; var<private> v: vec3h;"
+      "@compute @workgroup_size(1) fn main() { h = subgroupBroadcast(h, 1); v = subgroupBroadcast(v, 2u); }");
+  EXPECT_EQ(occurrences(text, "OpGroupNonUniformBroadcast"), 2) << text;
+  EXPECT_EQ(occurrences(text, "OpGroupNonUniformBroadcast %float"), 1) << text;
+  EXPECT_EQ(occurrences(text, "OpGroupNonUniformBroadcast %v3float"), 1) << text;
+}
+
 TEST(EditSignBits, NoFloatIsNegatedOrMadeAbsolute) {
   const std::string source =
       compute("var<private> v: vec2f;", "v = -abs(v) * length(v.x) * distance(v.x, v.y) * tanh(-v.y);");
