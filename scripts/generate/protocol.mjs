@@ -11,7 +11,19 @@ const ENUMS = {
   StandInReason: { about: 'Why the device does not hold an object.', values: ['foreign', 'spent'] },
   EventType: {
     about: 'Each names a struct of protocol/events.h.',
-    values: ['done', 'refused', 'error', 'warning', 'lost', 'idle', 'mapped', 'messages', 'findings', 'span', 'adapters'],
+    values: [
+      'done',
+      'refused',
+      'error',
+      'warning',
+      'lost',
+      'idle',
+      'mapped',
+      'messages',
+      'findings',
+      'span',
+      'adapters',
+    ],
   },
 };
 

@@ -16,8 +16,8 @@ namespace {
 
 constexpr uint64_t kSlot = 4;
 constexpr uint64_t kBytesPerBranchingComponent = 8;  // Of an access to memory, or of an integer division.
-constexpr uint64_t kConstruct = 16;          // The masks of an `if`, a loop, a case or a call.
-constexpr uint64_t kMergedComponent = 10;    // Of a variable, for each construct that changes it.
+constexpr uint64_t kConstruct = 16;                  // The masks of an `if`, a loop, a case or a call.
+constexpr uint64_t kMergedComponent = 10;            // Of a variable, for each construct that changes it.
 constexpr uint64_t kTemporariesOfBuiltin = 10;
 constexpr uint64_t kConstructsAroundCall = 3;  // A guess, for the private variables that a function changes.
 
