@@ -58,9 +58,9 @@ class WindowsChild final : public ChildProcess {
     }
     HANDLE given[] = {messages.get(), wake_.get(), reinterpret_cast<HANDLE>(firstMemory.handle()), output.get()};
     for (const HANDLE handle : given) SetHandleInformation(handle, HANDLE_FLAG_INHERIT, HANDLE_FLAG_INHERIT);
-    const Status status = spawn(launch, given);
+    Status status = spawn(launch, given);
     for (const HANDLE handle : given) SetHandleInformation(handle, HANDLE_FLAG_INHERIT, 0);
-    return status.copy();
+    return status;
   }
 
   size_t read(std::span<uint8_t> bytes) override { return readFrom(messages_, bytes); }

@@ -101,8 +101,9 @@ Paths placesOfManifests() {
                             ":/etc:/usr/local/etc:" + variable("XDG_DATA_HOME", inHome("/.local/share")) + ":" +
                             variable("XDG_DATA_DIRS") + ":/usr/local/share:/usr/share:/run/opengl-driver/share";
   for (const std::string& root : split(roots)) {
-    for (const char* kind : {"icd.d", "implicit_layer.d", "explicit_layer.d"})
-      places.push_back(root + "/vulkan/" + kind);
+    for (const char* kind : {"icd.d", "implicit_layer.d", "explicit_layer.d"}) {
+      places.push_back(fs::path(root) / "vulkan" / kind);
+    }
   }
   return places;
 }
