@@ -29,8 +29,11 @@ void readMessages(platform::ChildProcess& child, Session& session) {
 // The child is not given our standard error, which may be a terminal, a socket or a file.
 void forwardOutput(platform::ChildProcess& child) {
   uint8_t bytes[4096];
-  for (size_t total = 0; const size_t count = child.readOutput(bytes); total += count) {
+  for (size_t total = 0;;) {
+    const size_t count = child.readOutput(bytes);
+    if (count == 0) return;
     if (total < kMaxOutputBytes) std::fwrite(bytes, 1, count, stderr);
+    total += count;
   }
 }
 

@@ -1,4 +1,5 @@
 // The passes that steer around what drivers get wrong, or are slow at.
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include "wgsl/back/support.h"
@@ -12,12 +13,13 @@ SpirvOptions with(ShaderWorkaround workaround) { return {.driver = {.workarounds
 TEST(WrapSignedIntegers, WhatMayOverflowIsUnsigned) {
   for (const std::string type : {"i32", "vec3i"}) {
     const std::string result = type == "i32" ? "int" : "v3int";
-    const std::string text = disassemble(compute("var<private> a: " + type + "; var<private> b: " + type +
-                                                     "; var<private> n: " + (type == "i32" ? "u32;" : "vec3u;"),
-                                                 "a = abs(-(((a + b) * (a - b)) << n));"));
+    const std::string text =
+        disassemble(compute(fmt::format("var<private> a: {0}; var<private> b: {0}; var<private> n: {1};", type,
+                                        type == "i32" ? "u32" : "vec3u"),
+                            "a = abs(-(((a + b) * (a - b)) << n));"));
     for (const std::string op : {"OpIAdd", "OpISub", "OpIMul", "OpShiftLeftLogical"}) {
       EXPECT_GT(occurrences(text, op), 0) << op;
-      EXPECT_EQ(occurrences(text, op + " %" + result), 0) << text;
+      EXPECT_EQ(occurrences(text, fmt::format("{} %{}", op, result)), 0) << text;
     }
     EXPECT_EQ(occurrences(text, "OpSNegate") + occurrences(text, "SAbs"), 0) << text;
   }
@@ -91,10 +93,11 @@ TEST(AddressBuffers, EveryShapeOfBufferGivesValidCode) {
     struct Immediates { i: u32, h: f16 }
     var<immediate> given: Immediates;)";
   for (const std::string type : {"Sized", "Tailed"}) {
-    EXPECT_GT(accessesByAddress(types + "@group(0) @binding(1) var<storage, read_write> b: " + type + ";", R"(
+    EXPECT_GT(
+        accessesByAddress(fmt::format("{} @group(0) @binding(1) var<storage, read_write> b: {};", types, type), R"(
       let p = &b.items[given.i];
       b.first = *p; p.h = p.m[given.i].y + p.v.z + p.w[given.i]; p.v = p.v; p.w = p.w; p.pair = p.pair; p.list = p.list;)"),
-              10);
+        10);
   }
   EXPECT_EQ(accessesByAddress("@group(0) @binding(0) var<storage, read_write> b: array<atomic<u32>>;",
                               "atomicAdd(&b[atomicLoad(&b[0])], 1);"),

@@ -81,8 +81,8 @@ void addManifest(const fs::path& manifest, Paths& readable) {
   std::string text;
   while (std::getline(file, text, '"') && text != "library_path") {
   }
-  // The colon, and then the value.
-  if (!std::getline(file, text, '"') || !std::getline(file, text, '"')) return;
+  std::getline(file, text, '"');  // The colon.
+  if (!std::getline(file, text, '"')) return;
   for (size_t at = 0; (at = text.find("\\/", at)) != std::string::npos;) text.erase(at, 1);
   if (text.find('/') == std::string::npos) return;  // The dynamic loader looks for it.
   const fs::path library = manifest.parent_path() / text;
