@@ -36,7 +36,8 @@ if(NGPU_SANITIZE)
   add_link_options(-fsanitize=${NGPU_SANITIZE})
 endif()
 if(NGPU_UNITY AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  add_compile_options(-Wno-subobject-linkage)  # It takes each source of a unit for a header.
+  # It takes each source of a unit for a header.
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 endif()
 if(NGPU_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
