@@ -28,6 +28,6 @@ add_suite(remote ${LIBUV})
 
 add_executable(rogue_process programs/rogue_process.cpp)
 target_compile_options(rogue_process PRIVATE -O0)
-target_link_libraries(rogue_process PRIVATE ngpu_remote)
+target_link_libraries(rogue_process PRIVATE ngpu_remote ${LIBUV})
 add_dependencies(remote_tests rogue_process)
 target_compile_definitions(remote_tests PRIVATE NGPU_ROGUE_PROCESS="$<TARGET_FILE:rogue_process>")
