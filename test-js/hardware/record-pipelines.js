@@ -41,6 +41,7 @@ for (const call of ['createShaderModule', 'createBindGroupLayout', 'createPipeli
 }
 for (const kind of ['ComputePipeline', 'RenderPipeline', 'ComputePipelineAsync', 'RenderPipelineAsync']) {
   observe(`create${kind}`, (recipe) => {
+    if (process.permission?.has('fs.write', folder) === false) return;
     const text = JSON.stringify(recipe, (_, value) => (typeof value === 'bigint' ? Number(value) : value));
     fs.writeFileSync(path.join(folder, `${createHash('sha1').update(text).digest('hex')}.json`), text);
   });
