@@ -1,6 +1,6 @@
 // js/generated/interfaces.js: the classes that programs see. Each hides an implementation in a private field. A method
 // converts its arguments and calls its entry of `behaviours`, which js/api/behaviours.js fills in.
-import { behaviourName, belongsToDevice, officialMembersOf, returnedClass } from './commands.mjs';
+import { behaviourName, belongsToDevice, isTransient, officialMembersOf, returnedClass } from './commands.mjs';
 import { named, ofType } from './idl.mjs';
 import { converters, convertField } from './js-converters.mjs';
 import { field } from './types.mjs';
@@ -120,6 +120,8 @@ exports.namespaces = {\n  ${ofType('namespace').map(namespace).join(',\n  ')},\n
 exports.behaviours = ${table(names, (name) => `behaviour_${name}`)};
 exports.wrap = ${table(names, (name) => `(self) => new ${name}(INTERNAL, self)`)};
 exports.unwrap = ${table(names, (name) => `(value, what) => (idl.isObject(value) && unwrap_${name}(value)) || idl.notA('${name}', value, what)`)};
+// V8 forgets the shape of a class that has no instance at a full collection, and discards the code that it optimised for it.
+exports.specimens = [${names.filter(isTransient).map((name) => `new ${name}(INTERNAL, {})`)}];
 exports.convert = ${convert};
 exports.featureNames = [...values_GPUFeatureName];
 `;
