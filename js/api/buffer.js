@@ -43,8 +43,8 @@ class BufferState {
   mapping = undefined;
   /** Rejects the pending mapAsync(). @type {((error: Error) => void) | undefined} */
   abortMap = undefined;
-  /** @type {WeakRef<Handle> | undefined} */
-  weakHandle = undefined;
+  /** @type {import('./stream.js').MappingRecord | undefined} */
+  record = undefined;
   /** @type {unknown} */
   spare = undefined;
 
@@ -64,8 +64,10 @@ class BufferState {
 const describe = ({ label }) => (label ? `GPUBuffer "${label}"` : 'GPUBuffer (unlabelled)');
 
 /** @param {Handle} buffer */
-function listAsMapped(buffer) {
-  buffer.stream.mappedBuffers.set(buffer.id, (buffer.state.weakHandle ??= new WeakRef(buffer)));
+function recordAsMapped(buffer) {
+  if (buffer.state.record) return;
+  buffer.state.record = { buffer: new WeakRef(buffer), mapping: 0 };
+  buffer.stream.mappingRecords.set(buffer.id, buffer.state.record);
 }
 
 /** @param {Handle} self @param {boolean} keepWrites */
@@ -75,7 +77,6 @@ function unmap(self, keepWrites) {
   const { mapping, abortMap } = state;
   if (!mapping && !abortMap) return;
   state.mapping = state.abortMap = undefined;
-  self.stream.mappedBuffers.delete(self.id);
   abortMap?.(new DOMException('The buffer was unmapped or destroyed before mapAsync() finished.', 'AbortError'));
   if (mapping) endMapping(self, mapping, keepWrites && mapping.writable);
   else commands.GPUBuffer.unmap(self);
@@ -107,15 +108,15 @@ function endMapping(self, { id, whole, ranges }, writeBack) {
       detach(bytes);
       if (block && block !== self.state.spare) addon().releaseBlock(block);
     }
-    stream.releaseMapping(self.id);
+    stream.releaseMapping(self.state.record);
     commands.GPUBuffer.unmap(self);
   }
 }
 
 /** @param {import('./stream.js').Stream} stream */
 function unmapAll(stream) {
-  for (const reference of [...stream.mappedBuffers.values()]) {
-    const buffer = reference.deref();
+  for (const record of stream.mappingRecords.values()) {
+    const buffer = record.buffer.deref();
     if (buffer) unmap(buffer, false);
   }
 }
@@ -139,6 +140,7 @@ function faultOfRange(mapping, start, end) {
   if (start < mapping.start || end > mapping.end) {
     return `bytes ${start} to ${end} are not within the mapped ones, ${mapping.start} to ${mapping.end}`;
   }
+  if (mapping.ranges.length === 0) return undefined;
   const place = placeOf(mapping.ranges, start, end);
   const neighbours = mapping.ranges.slice(Math.max(0, place - 1), place + 1);
   const other = neighbours.find((range) => start < range.end && range.start < end);
@@ -196,7 +198,7 @@ function createBuffer(self, descriptor) {
   }
   const buffer = commands.GPUDevice.createBuffer(self, descriptor);
   buffer.state = state;
-  if (mappedAtCreation) listAsMapped(buffer);
+  if (mappedAtCreation) recordAsMapped(buffer);
   return buffer;
 }
 
@@ -218,10 +220,9 @@ const bufferSteps = {
           const writable = mode === namespaces.GPUMapMode.WRITE;
           const end = size === undefined ? state.size : offset + size;
           state.mapping = { start: offset, end, writable, id, whole: undefined, ranges: [] };
-          self.stream.mappings.set(self.id, id);
+          self.state.record.mapping = id;
           return resolve(undefined);
         }
-        self.stream.mappedBuffers.delete(self.id);
         if (type === 'refused') reject(new DOMException(value.message, 'OperationError'));
         else reject(new DOMException('GPUBuffer.mapAsync: the device is lost.', 'AbortError'));
       }
@@ -233,7 +234,7 @@ const bufferSteps = {
       }
       stream.request(write, onAnswer, true);
       state.abortMap = reject;
-      listAsMapped(self);
+      recordAsMapped(self);
     });
   },
 

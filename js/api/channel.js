@@ -12,7 +12,7 @@ const { providers } = require('./hooks.js');
 
 /**
  * Jest loads these modules anew for each test file, over one addon, so what names a channel is kept on the addon.
- * @type {{ channels: Map<number, WeakRef<Channel>>, expecting: Set<Channel>, lastTarget: number }}
+ * @type {{ channels: Map<number, WeakRef<Channel>>, expecting: Channel[], lastTarget: number }}
  */
 let routes;
 const forgotten = new FinalizationRegistry((/** @type {number} */ target) => routes.channels.delete(target));
@@ -23,14 +23,53 @@ let loadedAddon;
 function addon() {
   if (loadedAddon) return loadedAddon;
   const loaded = providers.loadAddon();
-  routes = loaded.routes ??= { channels: new Map(), expecting: new Set(), lastTarget: 0 };
+  routes = loaded.routes ??= { channels: new Map(), expecting: [], lastTarget: 0 };
   loaded.listen(deliver);
   return (loadedAddon = loaded);
 }
 
 /** @param {number} target @param {number} request @param {string} type @param {unknown} value */
 function deliver(target, request, type, value) {
-  routes.channels.get(target)?.deref()?.receive(request, type, value);
+  // Reading a WeakRef allocates.
+  const first = routes.expecting[0];
+  const channel = first?.target === target ? first : routes.channels.get(target)?.deref();
+  channel?.receive(request, type, value);
+}
+
+/**
+ * The listeners that await an answer, by request, oldest first. V8 reallocates a Map whenever it is emptied, so a lone
+ * request, which is the usual kind, is kept out of the Map.
+ */
+class PendingRequests {
+  #oldestRequest = 0;
+  /** @type {Listener | undefined} */
+  #oldest;
+  /** @type {Map<number, Listener>} */
+  #later = new Map();
+
+  get isEmpty() {
+    return this.#oldest === undefined && this.#later.size === 0;
+  }
+
+  /** @param {number} request @param {Listener} listener */
+  add(request, listener) {
+    if (!this.isEmpty) return void this.#later.set(request, listener);
+    this.#oldestRequest = request;
+    this.#oldest = listener;
+  }
+
+  /** @param {number} request */
+  take(request) {
+    const isOldest = this.#oldest !== undefined && request === this.#oldestRequest;
+    const listener = isOldest ? this.#oldest : this.#later.get(request);
+    if (isOldest) this.#oldest = undefined;
+    else this.#later.delete(request);
+    return listener;
+  }
+
+  numbers() {
+    return [...(this.#oldest ? [this.#oldestRequest] : []), ...this.#later.keys()];
+  }
 }
 
 class Channel {
@@ -38,8 +77,8 @@ class Channel {
   target = ++addon().routes.lastTarget;
   /** After this, every request is answered with 'lost'. */
   closed = false;
-  /** @type {Map<number, Listener>} */
-  #requests = new Map();
+  #requests = new PendingRequests();
+  #isExpecting = false;
   #lastRequest = 0;
   #batchesStarted = 0;
   #batchesFinished = 0;
@@ -62,7 +101,7 @@ class Channel {
   request(send, onAnswer) {
     const request = (this.#lastRequest = (this.#lastRequest % 2 ** 30) + 1);
     const sent = send(request);
-    this.#requests.set(request, onAnswer);
+    this.#requests.add(request, onAnswer);
     if (this.closed) setImmediate(() => this.receive(request, 'lost', undefined));
     this.#updateHold();
     return sent;
@@ -77,15 +116,14 @@ class Channel {
   /** Answers all requests with 'lost', in the order in which they were made. */
   close() {
     this.closed = true;
-    for (const request of [...this.#requests.keys()]) this.receive(request, 'lost', undefined);
+    for (const request of this.#requests.numbers()) this.receive(request, 'lost', undefined);
     this.#updateHold();
   }
 
   /** @param {number} request @param {string} type @param {any} value */
   receive(request, type, value) {
-    const onAnswer = this.#requests.get(request);
+    const onAnswer = this.#requests.take(request);
     if (onAnswer) {
-      this.#requests.delete(request);
       this.#updateHold();
       onAnswer(type, value, request);
     } else if (type === 'idle') {
@@ -97,12 +135,17 @@ class Channel {
   }
 
   #updateHold() {
+    const expects = !this.closed && (!this.#requests.isEmpty || this.#batchesFinished < this.#batchesStarted);
+    if (expects === this.#isExpecting) return;
+    this.#isExpecting = expects;
     const { expecting } = routes;
-    const before = expecting.size > 0;
-    const expects = this.#requests.size > 0 || this.#batchesFinished < this.#batchesStarted;
-    if (expects && !this.closed) expecting.add(this);
-    else expecting.delete(this);
-    if (before !== expecting.size > 0) addon().holdLoop(!before);
+    if (expects) {
+      if (expecting.push(this) === 1) addon().holdLoop(true);
+    } else {
+      expecting[expecting.indexOf(this)] = expecting[expecting.length - 1];
+      expecting.pop();
+      if (expecting.length === 0) addon().holdLoop(false);
+    }
   }
 }
 

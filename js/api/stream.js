@@ -25,11 +25,12 @@ const RUN_AT_ONCE = 256;
 const INLINE_BYTES = 32768;
 
 /** @typedef {{ stream: WeakRef<Stream>, id: number }} Registration */
+/** @typedef {{ buffer: WeakRef<Handle>, mapping: number }} MappingRecord `mapping` is the addon's number for it, or 0. */
 /** @typedef {{ source: ArrayBufferView | ArrayBufferLike, offset: number, length: number }} Bytes In bytes. */
 
 // One for all devices: a registry that is itself collected drops the callbacks that it owes.
 const collected = new FinalizationRegistry((/** @type {Registration} */ { stream, id }) => {
-  if (id !== 0) stream.deref()?.releaseId(id);
+  if (id !== 0) stream.deref()?.releaseCollected(id);
 });
 
 const resolved = Promise.resolve();
@@ -88,10 +89,11 @@ class Stream {
   transients = [];
   /** Those among them whose ids go back with this batch. @type {Handle[]} */
   releasedAtFlush = [];
-  /** The buffers that are mapped or about to be, by id. @type {Map<number, WeakRef<Handle>>} */
-  mappedBuffers = new Map();
-  /** The addon's number for the mapping of each buffer that has one, by id. @type {Map<number, number>} */
-  mappings = new Map();
+  /**
+   * The buffers that have ever been mapped, by id. Unmapping deletes nothing, as V8 reallocates a Map that it empties.
+   * @type {Map<number, MappingRecord>}
+   */
+  mappingRecords = new Map();
   weakSelf = new WeakRef(this);
   device = new Handle(this, -1, 0, '');
   /** The addon's device. @type {unknown} */
@@ -150,7 +152,7 @@ class Stream {
     const { limit, releasedAtFlush } = this;
     this.reserve(RELEASE_WORDS * releasedAtFlush.length);
     this.limit = this.words.length; // So that none of them starts another flush.
-    for (const handle of releasedAtFlush) handle.spend();
+    for (let handle; (handle = releasedAtFlush.pop());) handle.spend();
     this.limit = limit;
   }
 
@@ -169,8 +171,8 @@ class Stream {
     this.attachment = undefined;
     this.slow = false;
     if (busy) channel.expectIdle();
-    for (const handle of this.transients) if (handle.id !== 0) this.watch(handle);
-    this.transients.length = this.releasedAtFlush.length = 0;
+    for (let handle; (handle = this.transients.pop());) if (handle.id !== 0) this.watch(handle);
+    if (this.releasedAtFlush.length > 0) this.releasedAtFlush.length = 0;
     if (this.words.length > 4 * CAPACITY) this.resize(CAPACITY);
   }
 
@@ -218,14 +220,22 @@ class Stream {
   /** @param {number} id */
   releaseId(id) {
     commands.GPUDevice.release(this.device, id);
-    if (this.mappedBuffers.size > 0 && this.mappedBuffers.delete(id)) this.releaseMapping(id);
     this.freeIds.push(id);
   }
 
-  /** @param {number} id Of a buffer. */
-  releaseMapping(id) {
-    const mapping = this.mappings.get(id);
-    if (this.mappings.delete(id)) addon().releaseMapping(this.native, mapping);
+  /** @param {number} id */
+  releaseCollected(id) {
+    this.releaseId(id);
+    const record = this.mappingRecords.get(id);
+    if (!record) return;
+    this.mappingRecords.delete(id);
+    this.releaseMapping(record);
+  }
+
+  /** @param {MappingRecord} record */
+  releaseMapping(record) {
+    if (record.mapping !== 0) addon().releaseMapping(this.native, record.mapping);
+    record.mapping = 0;
   }
 
   /** @param {number} value */
