@@ -144,6 +144,10 @@ Node* expandBuiltin(Builder& b, Node& node) {
     case Builtin::SubgroupBroadcast:
       arguments[1] = b.convert(arguments[1], ScalarKind::U32);
       return type->scalar == ScalarKind::F16 ? broadcastAsF32(b, first, arguments[1]) : &node;
+    case Builtin::SubgroupMin:
+    case Builtin::SubgroupMax:
+      // Every active invocation already has the inner result, and AMD's Windows driver crashes on the pair.
+      return first->is(Builtin::SubgroupMin) || first->is(Builtin::SubgroupMax) ? first : &node;
     case Builtin::SubgroupShuffle:
     case Builtin::QuadBroadcast:
       arguments[1] = b.convert(arguments[1], ScalarKind::U32);

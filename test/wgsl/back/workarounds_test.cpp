@@ -39,6 +39,14 @@ TEST(ExpandOperations, HalvesAreBroadcastAsFloats) {
   EXPECT_EQ(occurrences(text, "OpGroupNonUniformBroadcast %v3float"), 1) << text;
 }
 
+TEST(ExpandOperations, AnExtremeOfAnExtremeIsTheInnerOne) {
+  const std::string text = disassemble(
+      "enable subgroups; var<private> u: u32; @compute @workgroup_size(1) fn main() {"
+      "u = subgroupMax(subgroupMin(subgroupMin(u))); u = subgroupMax(u + subgroupMax(u)); }");
+  EXPECT_EQ(occurrences(text, "OpGroupNonUniformUMin"), 1) << text;
+  EXPECT_EQ(occurrences(text, "OpGroupNonUniformUMax"), 2) << text;
+}
+
 TEST(EditSignBits, NoFloatIsNegatedOrMadeAbsolute) {
   const std::string source =
       compute("var<private> v: vec2f;", "v = -abs(v) * length(v.x) * distance(v.x, v.y) * tanh(-v.y);");
