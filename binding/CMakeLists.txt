@@ -17,11 +17,14 @@ target_compile_definitions(addon PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE
 # is never unloaded.
 target_link_libraries(addon PRIVATE ngpu_remote)
 
-# The GPU process loads the addon with no Node beside it, so those imports must be bound lazily.
+# The GPU process loads the addon with no Node beside it, so it exports stand-ins for those imports.
 add_executable(gpu_process ${CMAKE_SOURCE_DIR}/core/platform/launcher.c)
 set_target_properties(gpu_process PROPERTIES OUTPUT_NAME navigator_gpu_process
                                              RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
 target_link_libraries(gpu_process PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+if(NOT WIN32)
+  set_target_properties(gpu_process PROPERTIES ENABLE_EXPORTS ON)
+endif()
 add_dependencies(addon gpu_process)
 
 if(APPLE)
@@ -31,7 +34,7 @@ elseif(WIN32)
   target_compile_definitions(addon PRIVATE BUILDING_NODE_EXTENSION)
   target_link_options(addon PRIVATE -static LINKER:--gc-sections)
 else()
-  target_link_options(addon PRIVATE LINKER:--gc-sections LINKER:-z,nodelete LINKER:-z,lazy
+  target_link_options(addon PRIVATE LINKER:--gc-sections LINKER:-z,nodelete
                                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
   if(NOT NGPU_SANITIZE)
     target_link_options(addon PRIVATE -static-libstdc++ -static-libgcc)

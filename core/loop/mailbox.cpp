@@ -31,7 +31,6 @@ Doorbell* Doorbell::open(uv_loop_t* loop, std::function<void()> onRing) {
 
 void Doorbell::ring() { uv_async_send(&state_->async); }
 
-// Taking the address of either would bind it when the addon loads, which fails in the GPU process.
 void Doorbell::holdLoop(bool hold) { hold ? uv_ref(state_->handle()) : uv_unref(state_->handle()); }
 
 void Doorbell::close(std::function<void()> onClosed) {

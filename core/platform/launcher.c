@@ -1,7 +1,7 @@
 // The GPU process's program. It loads the addon that its argument names, so that the package holds the core only once.
 //
 // The addon exports nothing but its Node-API entry, which takes a null environment as the request to serve the parent.
-// The addon's imports from Node stay unbound here, and are never called.
+// There is no Node here, and the addon then calls none of its functions.
 #include <stdio.h>
 
 typedef void* (*Entry)(void* environment, void* exports);
@@ -26,9 +26,17 @@ static Entry load(const char* unused) {
 }
 #else
 #include <dlfcn.h>
+#include <stdlib.h>
+
+#include "platform/host_symbols.h"
+
+// Lazy binding would not do instead: whether an import can wait for its first call is up to the compiler and the linker.
+#define NGPU_NEVER_CALLED(name) \
+  __attribute__((visibility("default"))) void name(void) { abort(); }
+NGPU_HOST_SYMBOLS(NGPU_NEVER_CALLED)
 
 static Entry load(const char* path) {
-  void* addon = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+  void* addon = dlopen(path, RTLD_NOW | RTLD_LOCAL);
   if (!addon) fprintf(stderr, "navigator-gpu: %s\n", dlerror());
   return addon ? (Entry)dlsym(addon, kEntry) : NULL;
 }
