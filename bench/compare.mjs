@@ -4,13 +4,14 @@ import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { median } from './workloads/common.mjs';
-import { workloads } from './workloads/index.mjs';
+import { EXECUTION_WORKLOADS, workloads } from './workloads/index.mjs';
 
 const USAGE = `usage: npm run bench -- [OPTION...] [WORKLOAD...]
   --rounds N     processes for each package and workload (default 7)
   --scale N      multiply the amount of work (default 1)
   --peer FOLDER  the package to compare with (default: webgpu, which is Dawn); "none" for no comparison
   --gpu FOLDER   the package to measure (default: this one)
+  --host-only    for scripts/with-amd: check no results, and leave out the workloads that time the GPU
   --json         print JSON
 workloads: ${Object.keys(workloads).join(' ')}`;
 
@@ -26,16 +27,19 @@ function readArguments() {
         scale: { type: 'string', default: '1' },
         peer: { type: 'string', default: beside('node_modules/webgpu') },
         gpu: { type: 'string', default: beside('..') },
+        'host-only': { type: 'boolean', default: false },
         json: { type: 'boolean', default: false },
         help: { type: 'boolean', default: false },
       },
     });
-    const unknown = positionals.find((name) => !Object.hasOwn(workloads, name));
-    if (unknown) throw new Error(`There is no workload named ${unknown}.`);
+    const hostOnly = values['host-only'];
+    const available = Object.keys(workloads).filter((name) => !hostOnly || !EXECUTION_WORKLOADS.includes(name));
+    const unknown = positionals.find((name) => !available.includes(name));
+    if (unknown) throw new Error(`There is no workload named ${unknown}${hostOnly ? ' for --host-only' : ''}.`);
     if (![values.rounds, values.scale].every((text) => /^[1-9]\d*$/.test(text))) {
       throw new Error('--rounds and --scale must be whole numbers above zero.');
     }
-    return { ...values, names: positionals.length > 0 ? positionals : Object.keys(workloads) };
+    return { ...values, hostOnly, names: positionals.length > 0 ? positionals : available };
   } catch (error) {
     console.error(`${/** @type {Error} */ (error).message}\n\n${USAGE}`);
     process.exit(2);
@@ -56,6 +60,7 @@ if (args.help) {
 function measure(folder, name) {
   const run = spawnSync(process.execPath, [beside('measure.mjs'), folder, name, args.scale], {
     encoding: 'utf8',
+    env: { ...process.env, BENCH_HOST_ONLY: args.hostOnly ? '1' : '' },
     timeout: 300_000 * Number(args.scale),
   });
   if (run.status === 0) return JSON.parse(run.stdout.slice(run.stdout.lastIndexOf('{')));

@@ -1,9 +1,17 @@
 // What the workloads share: timing, and short ways to make, run and read things.
+import assert from 'node:assert/strict';
 
 /** @typedef {Record<string, number>} Figures */
 /** @typedef {(device: GPUDevice, run: { loadedAt: number, scale: number }) => Promise<Figures>} Workload */
 
 const WARM_UP_RUNS = 2;
+
+const isHostOnly = process.env.BENCH_HOST_ONLY === '1';
+
+/** Checks what the GPU wrote, except under --host-only. @param {unknown} actual @param {unknown} expected */
+export function assertResult(actual, expected) {
+  if (!isHostOnly) assert.equal(actual, expected);
+}
 
 export const now = () => performance.now();
 

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { performance } from 'node:perf_hooks';
 import { bigShader } from './big-shader.mjs';
-import { now, read, sample, staging, storage, uniform } from './common.mjs';
+import { assertResult, now, read, sample, staging, storage, uniform } from './common.mjs';
 
 /** @typedef {import('./common.mjs').Workload} Workload */
 
@@ -36,7 +36,7 @@ export async function startup(device, { loadedAt }) {
   const pipeline = compute(device, INCREMENT);
   const buffer = storage(device, 4);
   device.queue.submit([dispatch(device, pipeline, bind(device, pipeline.getBindGroupLayout(0), buffer), 1).finish()]);
-  assert.equal(new Uint32Array(await read(device, buffer))[0], 1);
+  assertResult(new Uint32Array(await read(device, buffer))[0], 1);
   return { 'first result, ms': now() - loadedAt, 'resident, MiB': process.memoryUsage.rss() / 2 ** 20 };
 }
 
@@ -72,7 +72,7 @@ export async function tensor_steps(device, { scale }) {
       device.queue.submit([encoder.finish()]);
     }
     const busy = now() - start;
-    assert.equal(new Uint32Array(await read(device, tensors[0]))[63], expected);
+    assertResult(new Uint32Array(await read(device, tensors[0]))[63], expected);
     return { 'JS thread, ms': busy, 'until done, ms': now() - start };
   });
 }
@@ -96,7 +96,7 @@ export async function objects(device, { scale }) {
     for (let i = 0; i < count; i++) storage(device, 4096).destroy();
     const buffers = now() - start;
     device.queue.submit([dispatch(device, pipeline, group, 1).finish()]);
-    assert.equal(new Uint32Array(await read(device, buffer))[0], ++rounds);
+    assertResult(new Uint32Array(await read(device, buffer))[0], ++rounds);
     return { 'createBindGroup, µs': (groups / count) * 1e3, 'createBuffer + destroy, µs': (buffers / count) * 1e3 };
   });
 }
@@ -118,7 +118,7 @@ export async function round_trip(device, { scale }) {
       encoder.copyBufferToBuffer(buffer, 0, out, 0, 4);
       device.queue.submit([encoder.finish()]);
       await out.mapAsync(GPUMapMode.READ);
-      assert.equal(new Uint32Array(out.getMappedRange())[0], ++expected);
+      assertResult(new Uint32Array(out.getMappedRange())[0], ++expected);
       out.unmap();
     }
     return { 'latency, µs': ((now() - start) / (300 * scale)) * 1e3 };
@@ -150,7 +150,7 @@ export async function transfer(device, { scale }) {
       back.set(new Uint32Array(out.getMappedRange()));
       out.unmap();
     }
-    assert.equal(back.at(-1), data.at(-1));
+    assertResult(back.at(-1), data.at(-1));
     return { 'upload, ms': up, 'download, ms': now() - start };
   });
 }
@@ -211,7 +211,7 @@ export async function matmul(device, { scale }) {
   });
   let expected = 0;
   for (let k = 0; k < n; k++) expected += values[201 * n + k] * values[k * n + 77];
-  assert.equal(new Float32Array(await read(device, c))[201 * n + 77], expected);
+  assertResult(new Float32Array(await read(device, c))[201 * n + 77], expected);
   return figures;
 }
 
@@ -239,6 +239,6 @@ export async function waiting(device, { scale }) {
   });
   let x = 0;
   for (let i = 0; i < 4000; i++) x = (Math.imul(x ^ (x >>> 7), 747796405) + 1) >>> 0;
-  assert.equal(new Uint32Array(await read(device, buffer, 4))[0], x);
+  assertResult(new Uint32Array(await read(device, buffer, 4))[0], x);
   return figures;
 }

@@ -9,3 +9,6 @@ export const workloads = { ...compute, ...render, ...libraries };
 
 /** These run without the driver's cache of compiled shaders. */
 export const COLD_WORKLOADS = ['model'];
+
+/** These mean nothing on a GPU that executes nothing. */
+export const EXECUTION_WORKLOADS = ['matmul', 'waiting', ...Object.keys(libraries)];

@@ -1,6 +1,5 @@
 // Workloads of textures and render pipelines.
-import assert from 'node:assert/strict';
-import { now, readTexture, sample, timeWork, uniform } from './common.mjs';
+import { assertResult, now, readTexture, sample, timeWork, uniform } from './common.mjs';
 
 /** @typedef {import('./common.mjs').Workload} Workload */
 
@@ -44,7 +43,7 @@ class Tally {
   /** @param {(index: number) => number} valueOf */
   async check(valueOf) {
     const pixels = await readTexture(this.device, this.texture, 1);
-    assert.equal(
+    assertResult(
       pixels.findIndex((pixel, i) => pixel !== (i < this.count ? valueOf(i) : 0)),
       -1,
     );
@@ -215,6 +214,6 @@ export async function texture_upload(device, { scale }) {
     device.queue.submit([]);
   };
   const figures = await sample(7, () => timeWork(device, issue));
-  assert.ok(Buffer.from(texels.buffer).equals(await readTexture(device, images[15], 4)));
+  assertResult(Buffer.from(texels.buffer).equals(await readTexture(device, images[15], 4)), true);
   return figures;
 }
