@@ -27,7 +27,8 @@ class Clicks {
       /** @param {[string, unknown, unknown]} args */
       addEventListener(...args) {
         addEventListener.apply(this, args);
-        if (clickTypes.includes(args[0])) listening.add(this ?? window);
+        // A function of Node's realm is not the page's: jsdom's selector engine listens too, for `:active`.
+        if (clickTypes.includes(args[0]) && !(args[1] instanceof Function)) listening.add(this ?? window);
       },
     });
   }

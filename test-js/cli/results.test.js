@@ -24,6 +24,13 @@ test('a page that only computes succeeds when its work is done, and --text print
   assert.match(stderr, /no picture was saved/);
 });
 
+test('no click is suggested when nothing in the page listens for one', async (t) => {
+  const script = "device.queue.submit([]); document.implementation.createHTMLDocument().querySelector('p:not(.a)');";
+  const { status, stderr } = await command(t, ['run', 'a.html'], { 'a.html': computing(script, '<button></button>') });
+  assert.equal(status, 0);
+  assert.doesNotMatch(stderr, /click/);
+});
+
 test('a page that ends quietly for want of an adapter has failed', async (t) => {
   const files = { 'a.html': '<script>navigator.gpu.requestAdapter()</script>' };
   const { status, stderr } = await command(t, ['run', 'a.html'], files, { NAVIGATOR_GPU_ADAPTER: 'no such adapter' });
