@@ -9,8 +9,8 @@ const IO = '@group(0) @binding(0) var<storage, read_write> io: array<u32>;';
 // The line, from 1, that holds `text`.
 const lineOf = (code, text) => code.split('\n').findIndex((line) => line.includes(text)) + 1;
 
-async function openBench(diagnostics) {
-  const { gpu, warnings } = createQuiet({ diagnostics });
+async function openBench(diagnostics, options) {
+  const { gpu, warnings } = createQuiet({ diagnostics, ...options });
   const { features } = await gpu.requestAdapter();
   const device = await openDevice(gpu, { requiredFeatures: features.has('shader-f16') ? ['shader-f16'] : [] });
 
