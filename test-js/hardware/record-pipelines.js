@@ -39,10 +39,20 @@ function observe(call, keep) {
 for (const call of ['createShaderModule', 'createBindGroupLayout', 'createPipelineLayout']) {
   observe(call, (recipe, made) => recipes.set(made, recipe));
 }
-for (const kind of ['ComputePipeline', 'RenderPipeline', 'ComputePipelineAsync', 'RenderPipelineAsync']) {
-  observe(`create${kind}`, (recipe) => {
-    if (process.permission?.has('fs.write', folder) === false) return;
-    const text = JSON.stringify(recipe, (_, value) => (typeof value === 'bigint' ? Number(value) : value));
-    fs.writeFileSync(path.join(folder, `${createHash('sha1').update(text).digest('hex')}.json`), text);
-  });
+
+function save(recipe) {
+  if (process.permission?.has('fs.write', folder) === false) return;
+  const text = JSON.stringify(recipe, (_, value) => (typeof value === 'bigint' ? Number(value) : value));
+  fs.writeFileSync(path.join(folder, `${createHash('sha1').update(text).digest('hex')}.json`), text);
+}
+
+for (const kind of ['ComputePipeline', 'RenderPipeline']) {
+  observe(`create${kind}`, save);
+  // One that is refused may be past the limits of a software driver on purpose, and can exhaust any compiler's memory.
+  observe(`create${kind}Async`, (recipe, made) =>
+    made.then(
+      () => save(recipe),
+      () => {},
+    ),
+  );
 }
