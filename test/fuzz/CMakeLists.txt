@@ -11,3 +11,7 @@ endfunction()
 add_fuzzer(session ngpu_remote ${LIBUV})
 add_fuzzer(wgsl ngpu_wgsl SPIRV-Tools)
 add_fuzzer(stream ngpu_gpu ${LIBUV})
+
+set(library_address _ZNK4ngpu8platform7Library7addressEPKc)
+target_compile_definitions(stream_fuzzer PRIVATE NGPU_LIBRARY_ADDRESS="${library_address}")
+target_link_options(stream_fuzzer PRIVATE LINKER:--wrap=${library_address})

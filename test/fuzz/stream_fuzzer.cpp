@@ -2,7 +2,7 @@
 //
 // One device serves many inputs, since opening one costs as much as a thousand of them. The driver runs copies and
 // clears, but never hears of a draw or a dispatch, so that no input can run away on the GPU.
-#include <volk.h>
+#include <vulkan/vulkan_core.h>
 
 #include <algorithm>
 
@@ -23,12 +23,12 @@ PFN_vkVoidFunction doingNothing(void(VKAPI_PTR*)(Arguments...)) {
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL findWithoutShaders(VkInstance instance, const char* name) {
   const std::pair<std::string_view, PFN_vkVoidFunction> skipped[] = {
-      {"vkCmdDraw", doingNothing(vkCmdDraw)},
-      {"vkCmdDrawIndexed", doingNothing(vkCmdDrawIndexed)},
-      {"vkCmdDrawIndirect", doingNothing(vkCmdDrawIndirect)},
-      {"vkCmdDrawIndexedIndirect", doingNothing(vkCmdDrawIndexedIndirect)},
-      {"vkCmdDispatch", doingNothing(vkCmdDispatch)},
-      {"vkCmdDispatchIndirect", doingNothing(vkCmdDispatchIndirect)},
+      {"vkCmdDraw", doingNothing(PFN_vkCmdDraw{})},
+      {"vkCmdDrawIndexed", doingNothing(PFN_vkCmdDrawIndexed{})},
+      {"vkCmdDrawIndirect", doingNothing(PFN_vkCmdDrawIndirect{})},
+      {"vkCmdDrawIndexedIndirect", doingNothing(PFN_vkCmdDrawIndexedIndirect{})},
+      {"vkCmdDispatch", doingNothing(PFN_vkCmdDispatch{})},
+      {"vkCmdDispatchIndirect", doingNothing(PFN_vkCmdDispatchIndirect{})},
   };
   for (const auto& [skippedName, function] : skipped) {
     if (skippedName == name) return function;
@@ -37,9 +37,8 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL findWithoutShaders(VkInstance instance,
 }
 
 gpu::Driver& startDriver() {
-  // Under `intercept`, a device's functions are all found through this one.
-  if (volkInitialize() != VK_SUCCESS || !vulkan::setDebugSwitches("intercept").ok()) abort();
-  findInLoader = std::exchange(vkGetInstanceProcAddr, findWithoutShaders);
+  // Under `intercept`, a device's functions are all found through vkGetInstanceProcAddr.
+  if (!vulkan::setDebugSwitches("intercept").ok()) abort();
   auto& driver = *new gpu::Driver({.memoryBudget = 32 << 20});
   if (!driver.openDevice()) abort();
   return driver;
@@ -53,6 +52,17 @@ void runAndForget(gpu::Device& device, std::span<const uint32_t> words) {
 }
 
 }  // namespace
+
+// The linker puts the second in place of platform::Library::address(), which is then the first.
+PFN_vkVoidFunction realAddress(const void* library, const char* name) asm("__real_" NGPU_LIBRARY_ADDRESS);
+PFN_vkVoidFunction wrappedAddress(const void* library, const char* name) asm("__wrap_" NGPU_LIBRARY_ADDRESS);
+
+PFN_vkVoidFunction wrappedAddress(const void* library, const char* name) {
+  const PFN_vkVoidFunction found = realAddress(library, name);
+  if (!found || std::string_view(name) != "vkGetInstanceProcAddr") return found;
+  findInLoader = reinterpret_cast<PFN_vkGetInstanceProcAddr>(found);
+  return reinterpret_cast<PFN_vkVoidFunction>(findWithoutShaders);
+}
 
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t most);
 
